@@ -1,0 +1,3 @@
+//! Constraint models, their file formats and their encodings into SAT.
+
+#![forbid(unsafe_code)]

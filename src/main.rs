@@ -1,0 +1,3 @@
+//! The `karc` command.
+
+fn main() {}
