@@ -1,3 +1,5 @@
 //! Constraint models, their file formats and their encodings into SAT.
 
 #![forbid(unsafe_code)]
+
+pub mod model;

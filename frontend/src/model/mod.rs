@@ -1,0 +1,34 @@
+//! Constraint models: variables, expressions, constraints, an objective, and the evaluator that
+//! says whether an assignment is a solution.
+//!
+//! ```
+//! use karc_frontend::model::{Constraint, Model};
+//!
+//! let mut model = Model::new();
+//! let x = model.array("x", &[3], 1..=3);
+//! model.post(Constraint::all_different(&x));
+//! model.post((x[0] + x[1]).equals(x[2]));
+//! assert!(model.check(&[1, 2, 3]).is_ok());
+//! assert!(model.check(&[1, 3, 2]).is_err());
+//! ```
+
+mod constraint;
+mod construct;
+mod domain;
+mod evaluate;
+mod expr;
+mod origin;
+mod problem;
+mod table;
+
+pub use constraint::{
+    AllDifferent, Automaton, Cardinality, Channel, Circuit, Condition, Constraint, Cumulative,
+    Element, Extension, Index, Interval, Lex, Literal, NValues, NoOverlap, Precedence, Regular,
+    Sum, Task, Transition,
+};
+pub use domain::Domain;
+pub use evaluate::Violation;
+pub use expr::{Expr, Op, Relation, VarId};
+pub use origin::{Origin, OriginId};
+pub use problem::{Declaration, Model, Objective, Sense};
+pub use table::Table;

@@ -1,0 +1,249 @@
+//! The model itself: its variables, their names, the constraints and the objective.
+
+use super::{Constraint, Domain, Expr, Origin, OriginId, VarId};
+
+/// A constraint satisfaction or optimisation problem over integers.
+///
+/// An assignment is a slice that holds each variable's value at its [index](VarId::index).
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    domains: Vec<Domain>,
+    names: Vec<Name>,
+    declarations: Vec<Declaration>,
+    symbols: Vec<String>,
+    constraints: Vec<Constraint>,
+    origin_ids: Vec<OriginId>,
+    origins: Vec<Origin>,
+    objective: Option<Objective>,
+    projection: Option<Vec<VarId>>,
+}
+
+/// A name is put together when asked for, as most are never needed.
+#[derive(Clone, Copy, Debug)]
+enum Name {
+    Cell { declaration: u32, cell: u32 },
+    Number(u32),
+}
+
+/// A named variable or array of variables.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Declaration {
+    /// The name.
+    pub name: String,
+    /// The length of each dimension; empty for a single variable.
+    pub shape: Vec<usize>,
+    /// The variables, the last index varying fastest. An array may have holes.
+    pub cells: Vec<Option<VarId>>,
+    /// Whether the values are positions in [`Model::symbols`].
+    pub symbolic: bool,
+}
+
+/// The direction in which an objective improves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sense {
+    /// Less is better.
+    Minimize,
+    /// More is better.
+    Maximize,
+}
+
+/// A weighted sum to optimise. Its value is an `i128`. An assignment under which one of its
+/// expressions is undefined is no solution.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Objective {
+    /// The direction.
+    pub sense: Sense,
+    /// Coefficients and what they multiply. A soft clause is its weight times the `And` of its
+    /// negated literals.
+    pub terms: Vec<(i64, Expr)>,
+}
+
+impl Model {
+    /// A model without variables.
+    pub fn new() -> Model {
+        Model::default()
+    }
+
+    /// Adds a variable.
+    pub fn var(&mut self, name: &str, domain: impl Into<Domain>) -> VarId {
+        self.array(name, &[], domain)[0]
+    }
+
+    /// Adds an array of variables and returns them, the last index varying fastest.
+    pub fn array(&mut self, name: &str, shape: &[usize], domain: impl Into<Domain>) -> Vec<VarId> {
+        let domains = std::iter::repeat_n(Some(domain.into()), shape.iter().product());
+        self.declare(name, shape, false, domains).cells.iter().flatten().copied().collect()
+    }
+
+    /// Adds a variable or array with one domain for each cell, and a hole for each `None`.
+    pub fn declare(
+        &mut self,
+        name: &str,
+        shape: &[usize],
+        symbolic: bool,
+        domains: impl IntoIterator<Item = Option<Domain>>,
+    ) -> &Declaration {
+        let declaration = self.declarations.len() as u32;
+        let cells: Vec<_> = (0..)
+            .zip(domains)
+            .map(|(cell, domain)| Some(self.push_var(Name::Cell { declaration, cell }, domain?)))
+            .collect();
+        assert_eq!(cells.len(), shape.iter().product::<usize>(), "one domain for each cell");
+        let (name, shape) = (name.to_owned(), shape.to_vec());
+        self.declarations.push(Declaration { name, shape, cells, symbolic });
+        &self.declarations[declaration as usize]
+    }
+
+    /// Adds a variable of a format that knows variables by number. It is called `x7` if `number`
+    /// is 7, and has no declaration.
+    pub fn numbered_var(&mut self, number: u32, domain: Domain) -> VarId {
+        self.push_var(Name::Number(number), domain)
+    }
+
+    fn push_var(&mut self, name: Name, domain: Domain) -> VarId {
+        self.names.push(name);
+        self.domains.push(domain);
+        VarId::new(self.domains.len() - 1)
+    }
+
+    /// Adds a symbol and returns the value that stands for it.
+    pub fn add_symbol(&mut self, symbol: &str) -> i64 {
+        self.symbols.push(symbol.to_owned());
+        self.symbols.len() as i64 - 1
+    }
+
+    /// Adds a constraint, or an expression that must be true.
+    pub fn post(&mut self, constraint: impl Into<Constraint>) -> OriginId {
+        let constraint = constraint.into();
+        self.post_parts(Origin::new(constraint.kind(), 0), [constraint])
+    }
+
+    /// Adds the constraints that together state what was written at `origin`.
+    pub fn post_parts(
+        &mut self,
+        origin: Origin,
+        parts: impl IntoIterator<Item = Constraint>,
+    ) -> OriginId {
+        let id = OriginId(u32::try_from(self.origins.len()).expect("fewer than 2^32 constraints"));
+        self.origins.push(origin);
+        self.constraints.extend(parts);
+        self.origin_ids.resize(self.constraints.len(), id);
+        id
+    }
+
+    /// Asks for a solution in which `expr` is as small as possible.
+    pub fn minimize(&mut self, expr: impl Into<Expr>) {
+        self.objective = Some(Objective { sense: Sense::Minimize, terms: vec![(1, expr.into())] });
+    }
+
+    /// Asks for a solution in which `expr` is as large as possible.
+    pub fn maximize(&mut self, expr: impl Into<Expr>) {
+        self.objective = Some(Objective { sense: Sense::Maximize, terms: vec![(1, expr.into())] });
+    }
+
+    /// Replaces the objective.
+    pub fn set_objective(&mut self, objective: Option<Objective>) {
+        self.objective = objective;
+    }
+
+    /// Replaces the domain of `var`.
+    pub fn set_domain(&mut self, var: VarId, domain: Domain) {
+        self.domains[var.index()] = domain;
+    }
+
+    /// Makes two solutions count as one unless they differ on `vars`.
+    pub fn set_projection(&mut self, vars: Vec<VarId>) {
+        self.projection = Some(vars);
+    }
+
+    /// The variables on which solutions must differ to count as two; at first, all.
+    pub fn projection(&self) -> Vec<VarId> {
+        self.projection.clone().unwrap_or_else(|| self.vars().collect())
+    }
+
+    /// All variables.
+    pub fn vars(&self) -> impl ExactSizeIterator<Item = VarId> + Clone + use<> {
+        (0..self.domains.len()).map(VarId::new)
+    }
+
+    /// The domain of `var`. If it is empty, the model has no solution.
+    pub fn domain(&self, var: VarId) -> &Domain {
+        &self.domains[var.index()]
+    }
+
+    /// The domain of each variable.
+    pub fn domains(&self) -> &[Domain] {
+        &self.domains
+    }
+
+    /// The name of `var`, such as `x[2][0]`.
+    pub fn name(&self, var: VarId) -> String {
+        let (declaration, mut cell) = match self.names[var.index()] {
+            Name::Number(number) => return format!("x{number}"),
+            Name::Cell { declaration, cell } => {
+                (&self.declarations[declaration as usize], cell as usize)
+            }
+        };
+        let mut name = declaration.name.clone();
+        let mut stride = declaration.cells.len();
+        for length in &declaration.shape {
+            stride /= length;
+            name += &format!("[{}]", cell / stride);
+            cell %= stride;
+        }
+        name
+    }
+
+    /// The symbol that `value` stands for, if `var` is symbolic.
+    pub fn symbol(&self, var: VarId, value: i64) -> Option<&str> {
+        let Name::Cell { declaration, .. } = self.names[var.index()] else { return None };
+        let symbol = self.symbols.get(usize::try_from(value).ok()?)?;
+        self.declarations[declaration as usize].symbolic.then_some(symbol)
+    }
+
+    /// The values of the symbolic variables.
+    pub fn symbols(&self) -> &[String] {
+        &self.symbols
+    }
+
+    /// The named variables and arrays, in order.
+    pub fn declarations(&self) -> &[Declaration] {
+        &self.declarations
+    }
+
+    /// The constraints, in order.
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.constraints
+    }
+
+    /// For each of the [constraints](Model::constraints), what it is a part of. Never decreases.
+    pub fn origin_ids(&self) -> &[OriginId] {
+        &self.origin_ids
+    }
+
+    /// The constraints as they were written.
+    pub fn origins(&self) -> &[Origin] {
+        &self.origins
+    }
+
+    /// Where the constraint at this position of [`constraints`](Model::constraints) was written.
+    pub fn origin(&self, constraint: usize) -> &Origin {
+        &self.origins[self.origin_ids[constraint].index()]
+    }
+
+    /// The objective, unless any solution will do.
+    pub fn objective(&self) -> Option<&Objective> {
+        self.objective.as_ref()
+    }
+
+    /// For each variable, whether a constraint or the objective mentions it.
+    pub fn mentioned(&self) -> Vec<bool> {
+        let mut mentioned = vec![false; self.domains.len()];
+        let mut mark = |var: VarId| mentioned[var.index()] = true;
+        self.constraints.iter().for_each(|constraint| constraint.for_each_var(&mut mark));
+        let terms = self.objective.iter().flat_map(|objective| &objective.terms);
+        terms.for_each(|(_, expr)| expr.for_each_var(&mut mark));
+        mentioned
+    }
+}

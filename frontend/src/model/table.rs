@@ -1,0 +1,57 @@
+//! Tables of tuples.
+
+/// Tuples of one length, in one allocation.
+///
+/// Tuples may repeat, overlap through [stars](Table::STAR), and hold values that lie outside the
+/// domains of the variables that the table is put on.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Table {
+    arity: usize,
+    cells: Vec<i64>,
+}
+
+impl Table {
+    /// The cell that matches every value.
+    pub const STAR: i64 = i64::MIN;
+
+    /// The table whose tuples are `cells`, cut into pieces of `arity`, which is at least 1.
+    pub fn from_cells(arity: usize, cells: Vec<i64>) -> Table {
+        assert!(arity > 0 && cells.len().is_multiple_of(arity), "tuples must be whole");
+        Table { arity, cells }
+    }
+
+    /// The table of `tuples`, each of which has `arity` cells.
+    pub fn new(arity: usize, tuples: impl IntoIterator<Item = impl AsRef<[i64]>>) -> Table {
+        let mut cells = Vec::new();
+        for tuple in tuples {
+            assert_eq!(tuple.as_ref().len(), arity, "a tuple's length must be the arity");
+            cells.extend_from_slice(tuple.as_ref());
+        }
+        Table::from_cells(arity, cells)
+    }
+
+    /// The length of each tuple.
+    pub fn arity(&self) -> usize {
+        self.arity
+    }
+
+    /// The number of tuples.
+    pub fn len(&self) -> usize {
+        self.cells.len() / self.arity
+    }
+
+    /// Whether there is no tuple.
+    pub fn is_empty(&self) -> bool {
+        self.cells.is_empty()
+    }
+
+    /// The tuples, in the order given.
+    pub fn tuples(&self) -> std::slice::ChunksExact<'_, i64> {
+        self.cells.chunks_exact(self.arity)
+    }
+
+    /// Whether any cell is a star. Takes time in proportion to the table.
+    pub fn has_stars(&self) -> bool {
+        self.cells.contains(&Table::STAR)
+    }
+}
