@@ -1,1 +1,36 @@
 //! An incremental CDCL SAT solver with DRAT proofs.
+//!
+//! Start at [`Solver`]. The library prints nothing and sets no allocator, and a solver can be sent
+//! to another thread. With one thread, the same calls and options give the same run, bit for bit.
+//!
+//! ```
+//! use karc_solver::{Lit, Solver, Status};
+//!
+//! let lit = |number| Lit::from_dimacs(number).unwrap();
+//! let mut solver = Solver::new();
+//! solver.add_clause(&[lit(1), lit(2)]);
+//! solver.add_clause(&[lit(-1)]);
+//! assert_eq!(solver.solve(), Status::Satisfiable);
+//! assert!(solver.value(lit(2)));
+//! ```
+
+mod effort;
+mod engine;
+mod enumerate;
+mod heap;
+mod lit;
+mod options;
+mod proof;
+mod search;
+mod solver;
+mod statistics;
+mod stop;
+#[expect(dead_code, reason = "the store also serves the simplifier")]
+mod store;
+
+pub use lit::{Lit, Var};
+pub use options::{OptionError, OptionInfo, Options};
+pub use proof::ProofFormat;
+pub use solver::{Solver, Status};
+pub use statistics::{Progress, Statistics};
+pub use stop::Stop;

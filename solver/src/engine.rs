@@ -1,0 +1,147 @@
+//! The search loop.
+
+use crate::search::Search;
+use crate::store::{Flag, Level, Store};
+use crate::{Lit, Options, Progress, Status};
+
+pub(crate) type ProgressCallback = Box<dyn FnMut(&Progress) + Send>;
+
+/// Variables are renumbered once more than one in this many is fixed.
+const FIXED_SHARE: usize = 10;
+
+/// The solver in its internal numbering.
+pub(crate) struct Engine {
+    pub(crate) store: Store,
+    pub(crate) search: Search,
+    pub(crate) options: Options,
+    /// Assumption `i` is the decision of level `i + 1`.
+    pub(crate) assumptions: Vec<Lit>,
+    /// After an unsatisfiable run, the positions of the assumptions to blame, ascending.
+    pub(crate) failed: Vec<usize>,
+    pub(crate) progress: Option<ProgressCallback>,
+    /// Whether the user has said which values to try, which trivial assignments would ignore.
+    pub(crate) has_hints: bool,
+}
+
+impl Engine {
+    pub(crate) fn new(options: Options) -> Self {
+        Self {
+            store: Store::new(),
+            search: Search::new(&options),
+            options,
+            assumptions: Vec::new(),
+            failed: Vec::new(),
+            progress: None,
+            has_hints: false,
+        }
+    }
+
+    /// Searches until the trail is a model, the formula or an assumption is refuted, or time is up.
+    pub(crate) fn run(&mut self) -> Status {
+        self.failed.clear();
+        self.store.stats.solves += 1;
+        if self.store.must_halt() && !self.store.is_inconsistent() {
+            return Status::Unknown;
+        }
+        if self.store.stats.solves == 1 {
+            self.start();
+        }
+        loop {
+            let Self { store, search, options, .. } = self;
+            let (level, assumed) = (store.trail.level() as usize, self.assumptions.len());
+            if store.is_inconsistent() {
+                return Status::Unsatisfiable;
+            } else if !search.propagate(store, options) {
+                continue;
+            } else if level >= assumed && store.trail.is_complete() {
+                return Status::Satisfiable;
+            } else if store.must_halt() {
+                return Status::Unknown;
+            } else if search.should_reduce(&store.stats) {
+                search.reduce(store, options);
+                self.compact_if_due();
+                self.report("reduce");
+            } else if search.should_switch_mode(&store.stats) {
+                search.switch_mode(store, options);
+                self.report(if self.search.is_stable() { "stable" } else { "focused" });
+            } else if search.should_restart(store, assumed, options) {
+                search.restart(store, assumed, options);
+            } else if search.should_reorder(store, assumed) {
+                search.reorder(store, options);
+            } else if search.should_rephase(&store.stats) {
+                search.rephase(store, options);
+                self.report("rephase");
+            } else if let Some(&assumption) = self.assumptions.get(level) {
+                if store.trail.is_false(assumption) {
+                    self.failed = Search::failed_assumptions(store, assumption);
+                    return Status::Unsatisfiable;
+                }
+                store.trail.decide(assumption);
+            } else {
+                search.decide(store, assumed, options);
+            }
+        }
+    }
+
+    /// What is tried once, before the first search.
+    fn start(&mut self) {
+        self.store.jump_reasons = self.store.clause_count() as u64 > self.options.jump_clauses;
+        self.report("start");
+        if self.options.lucky && self.assumptions.is_empty() && !self.has_hints {
+            self.search.try_lucky(&mut self.store);
+        }
+    }
+
+    /// Brings the watches and the search up to date with the user's additions, and assumes
+    /// `assumptions`. The levels of an unchanged prefix of the last call's assumptions stay.
+    pub(crate) fn prepare(&mut self, assumptions: &[Lit]) {
+        let assumptions: Vec<Lit> =
+            assumptions.iter().map(|&lit| self.import_frozen(lit)).collect();
+        let unchanged =
+            assumptions.iter().zip(&self.assumptions).take_while(|(new, old)| new == old).count();
+        self.search.backtrack(&mut self.store, unchanged as Level);
+        self.assumptions = assumptions;
+        self.store.watch_new_clauses();
+        self.search.grow(&self.store);
+        self.store.halt.arm(&self.store.stats);
+    }
+
+    /// The internal literal for a user's, whose variable is from now on never eliminated.
+    pub(crate) fn import_frozen(&mut self, user: Lit) -> Lit {
+        let lit = self.store.import(user);
+        if self.store.is_restoring() {
+            self.search.backtrack(&mut self.store, 0);
+            self.store.finish_restoring();
+        }
+        self.store.vars.set(lit.var(), Flag::Frozen);
+        lit
+    }
+
+    /// Renumbers at the root if any variable was removed, or many are fixed.
+    fn compact_if_due(&mut self) {
+        let store = &mut self.store;
+        let is_due = store.vars.removed() > 0
+            || FIXED_SHARE * (store.trail.end_of(0) - 1) > store.vars.len();
+        self.search.grow(store);
+        if is_due && let Some(map) = store.compact() {
+            self.search.renumber(&map);
+            self.assumptions.iter_mut().for_each(|lit| *lit = map.rename(*lit));
+        }
+    }
+
+    fn report(&mut self, event: &'static str) {
+        let store = &self.store;
+        if let Some(progress) = &mut self.progress {
+            progress(&Progress {
+                event,
+                conflicts: store.stats.conflicts,
+                restarts: store.stats.restarts,
+                variables: store.active_count(),
+                binaries: store.binary_count(),
+                irredundant: store.arena.irredundant_count(),
+                learned: store.arena.learned_count(),
+                glue: self.search.average_glue(),
+            });
+        }
+    }
+}

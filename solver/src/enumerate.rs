@@ -1,0 +1,92 @@
+//! Listing all models, projected on chosen variables.
+//!
+//! The projected variables are split in a binary tree, whose current branch is held as
+//! assumptions. No clause blocks a model, so the millionth costs what the first did, and all that
+//! is learned stays true of the formula.
+
+use std::ops::ControlFlow;
+
+use crate::engine::Engine;
+use crate::store::Level;
+use crate::{Solver, Status, Var};
+
+impl Solver {
+    /// Calls `visit` once for each assignment of `projection` that extends to a model, with such a
+    /// model ready for [`Solver::value`]. The solver is as usable afterwards as before.
+    ///
+    /// Returns [`Status::Unsatisfiable`] when no further model exists, [`Status::Satisfiable`] when
+    /// `visit` broke off, and [`Status::Unknown`] when stopped. Budgets cover the whole call.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use karc_solver::{Solver, Status};
+    ///
+    /// let mut solver = Solver::new();
+    /// let [a, b, c] = [(); 3].map(|()| solver.new_var());
+    /// solver.add_clause(&[a.positive(), b.positive()]);
+    /// solver.add_clause(&[a.positive(), c.negative()]);
+    /// let mut count = 0;
+    /// let status = solver.enumerate(&[a, b], |_| {
+    ///     count += 1;
+    ///     ControlFlow::Continue(())
+    /// });
+    /// assert_eq!((status, count), (Status::Unsatisfiable, 3));
+    /// ```
+    ///
+    /// # Panics
+    /// After [`Solver::solve_once`].
+    pub fn enumerate(
+        &mut self,
+        projection: &[Var],
+        mut visit: impl FnMut(&Self) -> ControlFlow<()>,
+    ) -> Status {
+        self.assert_open();
+        projection.iter().for_each(|&var| self.keep(var));
+        self.engine.prepare(&[]);
+        // For each assumption, whether its other branch is done.
+        let mut is_second = Vec::new();
+        let status = loop {
+            match self.engine.run() {
+                Status::Unknown => break Status::Unknown,
+                Status::Unsatisfiable => {}
+                Status::Satisfiable => {
+                    self.engine.store.read_model(&mut self.model);
+                    if visit(self).is_break() {
+                        break Status::Satisfiable;
+                    }
+                    self.descend_to_model(projection);
+                    is_second.resize(self.engine.assumptions.len(), false);
+                }
+            }
+            let Some(turn) = is_second.iter().rposition(|&done| !done) else {
+                break Status::Unsatisfiable;
+            };
+            is_second.truncate(turn + 1);
+            is_second[turn] = true;
+            let Engine { store, search, assumptions, .. } = &mut self.engine;
+            assumptions.truncate(turn + 1);
+            assumptions[turn] = !assumptions[turn];
+            search.backtrack(store, turn as Level);
+        };
+        self.drain_proof();
+        status
+    }
+
+    /// Assumes values of the model until propagation gives all the projected ones.
+    fn descend_to_model(&mut self, projection: &[Var]) {
+        let Engine { store, search, assumptions, .. } = &mut self.engine;
+        search.backtrack(store, assumptions.len() as Level);
+        let mut conflict = store.propagate();
+        for var in projection {
+            let permanent = store.vars.find(var.positive()).expect("a kept variable");
+            let lit = store.vars.internal(permanent).expect("a kept variable");
+            if !store.trail.is_assigned(lit.var()) {
+                let lit = lit.negate_if(!self.model.value(permanent));
+                assumptions.push(lit);
+                store.trail.decide(lit);
+                conflict = conflict.or(store.propagate());
+            }
+        }
+        assert!(conflict.is_none(), "part of a model cannot lead to a conflict");
+    }
+}

@@ -1,0 +1,164 @@
+//! The one table of options. It feeds `--set`, the help text, the manual and the random tester.
+
+/// One row of [`Options::TABLE`].
+///
+/// ```
+/// let seed = karc_solver::Options::TABLE.iter().find(|row| row.name == "seed").unwrap();
+/// assert_eq!(seed.default, 0);
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct OptionInfo {
+    /// The name that [`Options::set`] takes.
+    pub name: &'static str,
+    /// The value unless set.
+    pub default: u64,
+    /// The smallest value allowed.
+    pub min: u64,
+    /// The largest value allowed.
+    pub max: u64,
+    /// What the option does, in one line.
+    pub help: &'static str,
+}
+
+/// Why [`Options::set`] refused.
+///
+/// ```
+/// let error = karc_solver::Options::default().set("simplify", "2").unwrap_err();
+/// assert_eq!(error.to_string(), "option `simplify` takes a whole number from 0 to 1, not `2`");
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum OptionError {
+    /// No option has this name.
+    #[error("there is no option `{0}`")]
+    Unknown(String),
+    /// The value is no number, or lies outside the option's range.
+    #[error("option `{name}` takes a whole number from {min} to {max}, not `{value}`")]
+    Invalid {
+        /// The option.
+        name: &'static str,
+        /// The text that was refused.
+        value: String,
+        /// The smallest value allowed.
+        min: u64,
+        /// The largest value allowed.
+        max: u64,
+    },
+}
+
+/// The types that options have inside the solver.
+trait Setting: Copy {
+    fn from_number(number: u64) -> Self;
+}
+
+impl Setting for bool {
+    fn from_number(number: u64) -> Self {
+        number != 0
+    }
+}
+
+impl Setting for u64 {
+    fn from_number(number: u64) -> Self {
+        number
+    }
+}
+
+macro_rules! options {
+    ($($name:ident: $type:ty = $default:literal in $min:literal..=$max:expr, $help:literal;)*) => {
+        /// The solver's settings, each a whole number with a name and a range.
+        ///
+        /// ```
+        /// use karc_solver::{Options, Solver};
+        ///
+        /// let mut options = Options::default();
+        /// options.set("seed", "7")?;
+        /// assert_eq!(options.get("seed"), Some(7));
+        /// let solver = Solver::with_options(options);
+        /// # Ok::<(), karc_solver::OptionError>(())
+        /// ```
+        #[derive(Clone, Debug, PartialEq, Eq)]
+        pub struct Options {
+            $(pub(crate) $name: $type,)*
+        }
+
+        impl Default for Options {
+            fn default() -> Self {
+                Self { $($name: Setting::from_number($default),)* }
+            }
+        }
+
+        impl Options {
+            /// Every option with its default, range and help.
+            pub const TABLE: &[OptionInfo] = &[$(OptionInfo {
+                name: stringify!($name), default: $default, min: $min, max: $max, help: $help,
+            },)*];
+
+            /// The value of the option with this name.
+            pub fn get(&self, name: &str) -> Option<u64> {
+                match name {
+                    $(stringify!($name) => Some(self.$name.into()),)*
+                    _ => None,
+                }
+            }
+
+            fn store(&mut self, name: &str, number: u64) {
+                $(if name == stringify!($name) {
+                    self.$name = Setting::from_number(number);
+                })*
+            }
+        }
+    };
+}
+
+/// The bound of intervals and limits: far above any use, and safe to multiply by a count.
+const LARGE: u64 = 1_000_000_000;
+
+options! {
+    seed: u64 = 0 in 0..=u64::MAX, "seed of the random choices";
+    simplify: bool = 1 in 0..=1, "all pre- and inprocessing";
+
+    mode: u64 = 1 in 0..=2, "0 focused mode only, 1 alternate, 2 stable mode only";
+    mode_interval: u64 = 1000 in 1..=LARGE, "conflicts in the first focused period";
+    phase: bool = 1 in 0..=1, "value first tried for a variable";
+    decay: u64 = 50 in 1..=500, "decay of VSIDS scores, per mille";
+    random_interval: u64 = 500 in 0..=LARGE, "conflicts between bursts of random decisions; 0 for none";
+    reorder_interval: u64 = 10000 in 0..=LARGE, "conflicts between reorderings by clause weight; 0 for none";
+    restart_margin: u64 = 10 in 0..=100, "percent by which recent glue must exceed the average for a restart";
+    reluctant_interval: u64 = 1024 in 1..=LARGE, "conflicts in a unit of stable mode's restart sequence";
+    reuse_trail: bool = 1 in 0..=1, "keep the decisions that a restart would make again";
+    chrono_levels: u64 = 100 in 0..=LARGE, "backtrack chronologically when a jump would skip more levels";
+    jump_clauses: u64 = 100000 in 0..=LARGE, "clauses from which chains of binary reasons are cut short";
+    minimize_depth: u64 = 1000 in 0..=2000, "recursion depth of learned clause minimisation";
+    shrink: bool = 1 in 0..=1, "replace a level's learned literals by its implication point";
+    strengthen: bool = 1 in 0..=1, "strengthen antecedents on the fly";
+    bump_reasons: bool = 1 in 0..=1, "also bump the reasons of learned literals";
+    reduce_interval: u64 = 1000 in 1..=LARGE, "base of the conflicts between deletions of learned clauses";
+    rephase_interval: u64 = 1000 in 1..=LARGE, "base of the conflicts between phase resets";
+    walk_effort: u64 = 50 in 0..=100000, "local search, per mille of search ticks";
+    lucky: bool = 1 in 0..=1, "try a few trivial assignments first";
+    min_effort: u64 = 10000 in 0..=LARGE, "thousands of search ticks that efforts refer to at least";
+}
+
+impl Options {
+    /// Sets an option from text: a whole number, `true` or `false`. A dash in the name may stand
+    /// for an underscore.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), OptionError> {
+        let wanted = name.replace('-', "_");
+        let Some(&OptionInfo { name, min, max, .. }) =
+            Self::TABLE.iter().find(|row| row.name == wanted)
+        else {
+            return Err(OptionError::Unknown(name.to_owned()));
+        };
+        let number = match value {
+            "true" => Some(1),
+            "false" => Some(0),
+            _ => value.parse().ok(),
+        };
+        let number = number
+            .filter(|number| (min..=max).contains(number))
+            .ok_or_else(|| OptionError::Invalid { name, value: value.to_owned(), min, max })?;
+        self.store(name, number);
+        Ok(())
+    }
+}

@@ -1,0 +1,33 @@
+//! Which assumptions made another one false.
+
+use super::SEEN;
+use crate::Lit;
+use crate::store::{Reason, Store};
+
+/// The positions among the assumptions of those that imply the negation of `refuted`. Every level
+/// on the trail must be an assumption's: level 1 the first one's, and so on.
+pub(in crate::search) fn failed_assumptions(store: &mut Store, refuted: Lit) -> Vec<usize> {
+    let Store { trail, arena, .. } = store;
+    let mut failed = Vec::new();
+    let mut reached = vec![refuted];
+    *trail.marks_mut(refuted) = SEEN;
+    let mut next = 0;
+    while let Some(&lit) = reached.get(next) {
+        next += 1;
+        let assignment = *trail.assignment(lit);
+        if assignment.level == 0 {
+            continue;
+        }
+        if assignment.reason == Reason::DECISION {
+            failed.push(assignment.level as usize - 1);
+        }
+        for &other in assignment.reason.lits(arena, &mut { lit }) {
+            if std::mem::replace(trail.marks_mut(other), SEEN) == 0 {
+                reached.push(other);
+            }
+        }
+    }
+    reached.iter().for_each(|&lit| *trail.marks_mut(lit) = 0);
+    failed.sort_unstable();
+    failed
+}

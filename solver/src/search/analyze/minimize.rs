@@ -1,0 +1,137 @@
+//! Making the first-UIP clause shorter without adding a level to it.
+//!
+//! *Shrinking* (Fleury and Biere, SAT 2021) replaces all literals of one level by that level's
+//! implication point. Where that fails, *minimisation* (Sörensson and Biere, SAT 2009) drops the
+//! literals that the others imply.
+
+use super::{Analyzer, POISONED, REMOVABLE, SEEN, SHRINKING, UNUSED};
+use crate::store::{Arena, Level, Reason, Store, Trail, push_if};
+use crate::{Lit, Options};
+
+impl Analyzer {
+    /// Completes the learned clause after [`Analyzer::resolve`], and returns its glue.
+    pub(in crate::search) fn minimize(&mut self, store: &mut Store, options: &Options) -> u32 {
+        let Store { trail, arena, stats, .. } = store;
+        let mut keys = std::mem::take(&mut self.keys);
+        keys.clear();
+        for &lit in &self.analyzed {
+            let assignment = trail.assignment(lit);
+            let key = u64::from(assignment.level) << 32 | u64::from(assignment.position);
+            push_if(&mut keys, key, assignment.level < trail.level());
+        }
+        keys.sort_unstable();
+
+        // From the lowest level up, since a level's literals can only follow from lower ones.
+        let depth = options.minimize_depth as u32;
+        let mut glue = 0;
+        for block in keys.chunk_by(|a, b| a >> 32 == b >> 32) {
+            glue += 1;
+            let level = (block[0] >> 32) as Level;
+            let lit_at = |trail: &Trail, key: u64| !trail.lits()[key as u32 as usize];
+            self.levels[level as usize].earliest = block[0] as u32;
+            if block.len() > 1
+                && options.shrink
+                && let Some(point) = self.shrink(trail, arena, block, depth)
+            {
+                stats.shrunk += block.len() as u64 - 1;
+                self.clause.push(point);
+                continue;
+            }
+            self.clause.push(lit_at(trail, block[0]));
+            for &key in &block[1..] {
+                let lit = lit_at(trail, key);
+                let redundant = self.reason_is_implied(trail, arena, lit, depth);
+                stats.minimized += u64::from(redundant);
+                push_if(&mut self.clause, lit, !redundant);
+            }
+        }
+        self.clause[1..].reverse();
+        keys.iter().for_each(|key| self.levels[(key >> 32) as usize].earliest = UNUSED);
+        stats.ticks += self.marked.len() as u64;
+        self.keys = keys;
+        glue
+    }
+
+    /// Whether a false literal is false whenever the clause is.
+    #[inline(always)]
+    fn is_implied(&mut self, trail: &mut Trail, arena: &Arena, lit: Lit, depth: u32) -> bool {
+        let assignment = trail.assignment(lit);
+        if (assignment.marks & (SEEN | REMOVABLE) != 0) | (assignment.level == 0) {
+            return true;
+        }
+        // An implied literal has an earlier one of its own level among its reasons.
+        let too_early = assignment.position <= self.levels[assignment.level as usize].earliest;
+        if (assignment.marks & POISONED != 0) | too_early | (depth == 0) {
+            return false;
+        }
+        let implied = self.reason_is_implied(trail, arena, lit, depth - 1);
+        *trail.marks_mut(lit) |= if implied { REMOVABLE } else { POISONED };
+        self.marked.push(lit);
+        implied
+    }
+
+    fn reason_is_implied(
+        &mut self,
+        trail: &mut Trail,
+        arena: &Arena,
+        lit: Lit,
+        depth: u32,
+    ) -> bool {
+        let reason = trail.assignment(lit).reason;
+        debug_assert!(reason != Reason::DECISION, "a decision is the earliest of its level");
+        let mut slot = lit;
+        reason
+            .lits(arena, &mut slot)
+            .iter()
+            .all(|&other| other == !lit || self.is_implied(trail, arena, other, depth))
+    }
+
+    /// Resolves the clause's literals of one level, `block`, down to a single one, if that needs no
+    /// literal of a lower level that the clause does not imply.
+    fn shrink(
+        &mut self,
+        trail: &mut Trail,
+        arena: &Arena,
+        block: &[u64],
+        depth: u32,
+    ) -> Option<Lit> {
+        let level = (block[0] >> 32) as Level;
+        block.iter().for_each(|&key| self.open.insert_if(key as u32 as usize, true));
+        let mut open = block.len();
+        let mut position = block[open - 1] as u32 as usize;
+        let first_marked = self.marked.len();
+        let point = loop {
+            position = self.open.largest(position).expect("an open literal");
+            self.open.remove(position);
+            open -= 1;
+            let pivot = trail.lits()[position];
+            if open == 0 {
+                break !pivot;
+            }
+            for &other in trail.assignment(pivot).reason.lits(arena, &mut { pivot }) {
+                let assignment = *trail.assignment(other);
+                if assignment.level == level {
+                    let is_new = assignment.marks & (SEEN | SHRINKING) == 0;
+                    *trail.marks_mut(other) |= u32::from(is_new) * SHRINKING;
+                    push_if(&mut self.marked, other, is_new);
+                    self.open.insert_if(assignment.position as usize, is_new);
+                    open += usize::from(is_new);
+                } else if !self.is_implied(trail, arena, other, depth) {
+                    self.close(position, open);
+                    return None;
+                }
+            }
+        };
+        for &lit in &self.marked[first_marked..] {
+            if trail.level_of(lit) == level {
+                *trail.marks_mut(lit) |= REMOVABLE;
+            }
+        }
+        if trail.assignment(point).marks & SEEN == 0 {
+            *trail.marks_mut(point) |= SEEN;
+            self.analyzed.push(point);
+        }
+        self.levels[level as usize].earliest = position as u32;
+        Some(point)
+    }
+}

@@ -1,0 +1,27 @@
+//! Exponential moving averages.
+
+/// An average over about `window` samples, corrected for its start at zero.
+#[derive(Clone, Copy)]
+pub(super) struct Average {
+    weight: f64,
+    sum: f64,
+    /// The same average taken of ones.
+    total: f64,
+}
+
+impl Average {
+    pub(super) fn new(window: f64) -> Self {
+        Self { weight: 1.0 / window, sum: 0.0, total: 0.0 }
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, sample: f64) {
+        self.sum += self.weight * (sample - self.sum);
+        self.total += self.weight * (1.0 - self.total);
+    }
+
+    #[inline]
+    pub(super) fn get(&self) -> f64 {
+        self.sum / self.total.max(f64::MIN_POSITIVE)
+    }
+}

@@ -1,0 +1,33 @@
+//! A set of small numbers that yields its largest quickly.
+
+#[derive(Clone, Default)]
+pub(super) struct Bitset {
+    words: Vec<u64>,
+}
+
+impl Bitset {
+    /// Makes room for the numbers up to and including `largest`.
+    #[inline]
+    pub(super) fn cover(&mut self, largest: usize) {
+        if self.words.len() <= largest / 64 {
+            self.words.resize(largest / 64 + 1, 0);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn insert_if(&mut self, number: usize, wanted: bool) {
+        self.words[number / 64] |= u64::from(wanted) << (number % 64);
+    }
+
+    #[inline(always)]
+    pub(super) fn remove(&mut self, number: usize) {
+        self.words[number / 64] &= !(1 << (number % 64));
+    }
+
+    /// The largest member, given that none is above `bound`.
+    #[inline(always)]
+    pub(super) fn largest(&self, bound: usize) -> Option<usize> {
+        let at = self.words[..=bound / 64].iter().rposition(|&word| word != 0)?;
+        Some(64 * at + self.words[at].ilog2() as usize)
+    }
+}

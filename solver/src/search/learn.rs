@@ -1,0 +1,141 @@
+//! What the search does about a conflict: analyse, bump, jump back, and add the learned clause.
+
+use super::Search;
+use super::analyze::{Resolved, conflict_level};
+use crate::store::{ClauseRef, Conflict, Level, Reason, Store};
+use crate::{Lit, Options};
+
+/// Reasons are bumped only while a conflict takes fewer decisions than this on average.
+const REASON_SIDE_DECISIONS: f64 = 10.0;
+
+/// Each learned clause tries to subsume this many before it.
+pub(super) const RECENT: usize = 4;
+
+impl Search {
+    /// Leaves the trail free of this conflict, or the formula refuted.
+    pub(super) fn learn_from(
+        &mut self,
+        store: &mut Store,
+        mut conflict: Conflict,
+        options: &Options,
+    ) {
+        store.stats.conflicts += 1;
+        loop {
+            // After chronological backtracking a conflict may lie below the current level, and may
+            // be no more than a propagation that was missed there.
+            let (level, missed) = conflict_level(store, conflict);
+            if level == 0 {
+                return store.refute();
+            }
+            if let Some((lit, implied_at)) = missed {
+                let reason = match conflict {
+                    Conflict::Binary([a, b]) => Reason::binary(lit.other(a, b)),
+                    Conflict::Clause(clause) => Reason::clause(clause),
+                };
+                self.backtrack(store, level - 1);
+                return store.trail.assign(lit, implied_at, reason);
+            }
+            self.backtrack(store, level);
+            match self.analyzer.resolve(store, conflict, self.mode.stable, options) {
+                Resolved::Learned if level == 1 => return self.learn_units(store, options),
+                Resolved::Learned => return self.learn_clause(store, options),
+                Resolved::Strengthened(shorter) => conflict = shorter,
+            }
+            self.bump(store, options);
+        }
+    }
+
+    fn bump(&mut self, store: &mut Store, options: &Options) {
+        self.order.bump(&self.analyzer.analyzed, options);
+        self.analyzer.clear(store);
+    }
+
+    fn learn_units(&mut self, store: &mut Store, options: &Options) {
+        self.analyzer.all_units(store);
+        self.bump(store, options);
+        self.backtrack(store, 0);
+        for &unit in &self.analyzer.clause {
+            store.add_unit(unit);
+            self.listener.tell(store, &[unit], 0);
+        }
+    }
+
+    fn learn_clause(&mut self, store: &mut Store, options: &Options) {
+        let glue = self.analyzer.minimize(store, options);
+        let averages = self.mode.averages_mut();
+        averages.fast_glue.add(glue.into());
+        averages.slow_glue.add(glue.into());
+        averages.decisions_per_conflict.add((store.stats.decisions - self.decisions_before) as f64);
+        self.decisions_before = store.stats.decisions;
+        if options.bump_reasons && averages.decisions_per_conflict.get() < REASON_SIDE_DECISIONS {
+            self.analyzer.add_reason_side(store);
+        }
+        self.bump(store, options);
+
+        let second = self.analyzer.clause.get(1).copied();
+        let jump = second.map_or(0, |lit| store.trail.level_of(lit));
+        let level = self.level_after_conflict(store, jump, options);
+        self.offer_phases(store, store.trail.level() - 1);
+        self.backtrack(store, level);
+
+        let lits = &self.analyzer.clause;
+        store.stats.learned += 1;
+        store.stats.learned_literals += lits.len() as u64;
+        let clause = store.derive(lits, Some(glue));
+        self.listener.tell(store, lits, glue);
+        if let Some(second) = second {
+            store.trail.assign(
+                lits[0],
+                jump,
+                clause.map_or(Reason::binary(second), Reason::clause),
+            );
+        }
+        subsume_recent(store, &mut self.recent, lits, clause);
+    }
+
+    /// A long jump would throw away much work that is then done again, so undo one level only
+    /// (Nadel and Ryvchin, SAT 2018).
+    fn level_after_conflict(&self, store: &mut Store, jump: Level, options: &Options) -> Level {
+        let previous = store.trail.level() - 1;
+        if u64::from(previous - jump) > options.chrono_levels && jump > 0 {
+            store.stats.chronological += 1;
+            return previous;
+        }
+        jump
+    }
+}
+
+/// Deletes those of the last few learned clauses that the new one subsumes. None of them is a
+/// reason: it would hold the literal that was unassigned a moment ago.
+fn subsume_recent(
+    store: &mut Store,
+    recent: &mut [Option<ClauseRef>; RECENT],
+    lits: &[Lit],
+    clause: Option<ClauseRef>,
+) {
+    lits.iter().for_each(|&lit| *store.trail.marks_mut(lit) = 1 + u32::from(lit.is_negative()));
+    for slot in recent.iter_mut() {
+        let Some(old) = *slot else { continue };
+        let header = store.arena.header(old);
+        if header.is_garbage()
+            || !header.is_learned()
+            || header.len() <= lits.len()
+            || lits.len() < 2
+        {
+            continue;
+        }
+        let is_shared =
+            |&&lit: &&Lit| store.trail.assignment(lit).marks == 1 + u32::from(lit.is_negative());
+        if store.arena.lits(old).iter().filter(is_shared).count() == lits.len() {
+            store.stats.subsumed_on_the_fly += 1;
+            store.delete(old);
+            *slot = None;
+        }
+    }
+    lits.iter().for_each(|&lit| *store.trail.marks_mut(lit) = 0);
+    if clause.is_some() {
+        let freed = recent.iter().position(Option::is_none).unwrap_or(RECENT - 1);
+        recent[..=freed].rotate_right(1);
+        recent[0] = clause;
+    }
+}

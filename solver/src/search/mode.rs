@@ -1,0 +1,83 @@
+//! Alternating between two kinds of search (Oh, SAT 2015). Focused mode restarts fast and suits
+//! refutation; stable mode stays with an assignment and suits finding models. Each stable period
+//! gets the ticks that the focused one before it used.
+
+use super::average::Average;
+use crate::effort::gap;
+use crate::{Options, Statistics};
+
+/// Conflicts over which glue counts as recent.
+const FAST_WINDOW: f64 = 33.0;
+const SLOW_WINDOW: f64 = 1e5;
+
+#[derive(Clone, Copy)]
+pub(super) struct Averages {
+    pub(super) fast_glue: Average,
+    pub(super) slow_glue: Average,
+    pub(super) decisions_per_conflict: Average,
+}
+
+#[derive(Clone)]
+pub(super) struct Mode {
+    pub(super) stable: bool,
+    /// Focused periods finished.
+    periods: u64,
+    /// In conflicts for focused mode, in search ticks for stable mode.
+    limit: u64,
+    start_ticks: u64,
+    averages: [Averages; 2],
+}
+
+impl Mode {
+    pub(super) fn new(options: &Options) -> Self {
+        let averages = Averages {
+            fast_glue: Average::new(FAST_WINDOW),
+            slow_glue: Average::new(SLOW_WINDOW),
+            decisions_per_conflict: Average::new(SLOW_WINDOW),
+        };
+        Self {
+            stable: options.mode == 2,
+            periods: 0,
+            limit: if options.mode == 1 { options.mode_interval } else { u64::MAX },
+            start_ticks: 0,
+            averages: [averages; 2],
+        }
+    }
+
+    #[inline]
+    pub(super) fn averages(&self) -> &Averages {
+        &self.averages[usize::from(self.stable)]
+    }
+
+    #[inline]
+    pub(super) fn averages_mut(&mut self) -> &mut Averages {
+        &mut self.averages[usize::from(self.stable)]
+    }
+
+    #[inline]
+    pub(super) fn is_due(&self, stats: &Statistics) -> bool {
+        self.limit <= if self.stable { stats.search_ticks } else { stats.conflicts }
+    }
+
+    pub(super) fn switch(&mut self, stats: &mut Statistics, options: &Options) {
+        stats.mode_switches += 1;
+        self.stable = !self.stable;
+        if self.stable {
+            self.periods += 1;
+            self.limit = 2 * stats.search_ticks - self.start_ticks;
+        } else {
+            self.limit = stats.conflicts + gap(options.mode_interval, self.periods + 1, 4);
+            self.start_ticks = stats.search_ticks;
+        }
+    }
+
+    /// Two of every eight focused periods ignore the saved phases and decide one way throughout.
+    #[inline]
+    pub(super) fn forced_phase(&self, initial: bool) -> Option<bool> {
+        match self.periods % 8 {
+            1 => Some(initial),
+            3 => Some(!initial),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Focused mode's variable order: the most recently bumped variable first.
+//!
+//! The queue is an array in which a bumped variable takes a new slot at the end, and a bit for
+//! each slot whose variable may be unassigned. So the search for a decision reads 64 slots at a
+//! time, and passes over a variable only once for as long as it stays assigned.
+
+use crate::Var;
+use crate::search::bitset::Bitset;
+use crate::store::{TRUE, Trail, VarTable};
+
+#[derive(Clone, Default)]
+pub(super) struct Queue {
+    /// A slot counts only while `slot` of its variable points back at it.
+    slots: Vec<Var>,
+    slot: VarTable<u32>,
+    candidates: Bitset,
+    /// No candidate has a higher slot.
+    highest: usize,
+    sorted: Vec<u32>,
+}
+
+/// Stale slots allowed beyond one for each variable, so that small queues are seldom repacked.
+const SPARE_SLOTS: usize = 4096;
+
+impl Queue {
+    /// Adds the next variable at the front.
+    pub(super) fn push_new(&mut self, var: Var) {
+        self.slot.grow(var.index() + 1, 0);
+        self.append(var);
+        self.unassign(var);
+    }
+
+    #[inline]
+    fn append(&mut self, var: Var) {
+        self.slot[var] = self.slots.len() as u32;
+        self.candidates.cover(self.slots.len());
+        self.slots.push(var);
+    }
+
+    /// Higher means sooner.
+    #[inline]
+    pub(super) fn priority(&self, var: Var) -> u32 {
+        self.slot[var]
+    }
+
+    #[inline(always)]
+    pub(super) fn unassign(&mut self, var: Var) {
+        let slot = self.slot[var] as usize;
+        self.candidates.insert_if(slot, true);
+        self.highest = self.highest.max(slot);
+    }
+
+    /// Moves assigned variables to the front, keeping their order among themselves.
+    pub(super) fn bump(&mut self, vars: impl Iterator<Item = Var>) {
+        if self.slots.len() > 2 * self.slot.variables() + SPARE_SLOTS {
+            self.rebuild(self.back_to_front());
+        }
+        self.sorted.clear();
+        self.sorted.extend(vars.map(|var| self.slot[var]));
+        self.sorted.sort_unstable();
+        self.candidates.cover(self.slots.len() + self.sorted.len());
+        for &old in &self.sorted {
+            let var = self.slots[old as usize];
+            self.candidates.remove(old as usize);
+            self.slot[var] = self.slots.len() as u32;
+            self.slots.push(var);
+        }
+    }
+
+    /// The first unassigned variable. There must be one.
+    #[inline]
+    pub(super) fn best(&mut self, trail: &Trail) -> Var {
+        loop {
+            self.highest = self.candidates.largest(self.highest).expect("an unassigned variable");
+            let var = self.slots[self.highest];
+            if !trail.is_assigned(var) {
+                return var;
+            }
+            self.candidates.remove(self.highest);
+        }
+    }
+
+    pub(super) fn back_to_front(&self) -> Vec<Var> {
+        let live =
+            self.slots.iter().enumerate().filter(|&(at, &var)| self.slot[var] as usize == at);
+        live.map(|(_, &var)| var).collect()
+    }
+
+    /// Replaces the queue by an arrangement of all variables, each a candidate.
+    pub(super) fn rebuild(&mut self, back_to_front: Vec<Var>) {
+        debug_assert!(back_to_front.contains(&TRUE.var()));
+        self.slot.grow(back_to_front.len(), 0);
+        self.candidates = Bitset::default();
+        self.candidates.cover(back_to_front.len());
+        for (at, &var) in back_to_front.iter().enumerate() {
+            self.slot[var] = at as u32;
+            self.candidates.insert_if(at, true);
+        }
+        self.highest = back_to_front.len() - 1;
+        self.slots = back_to_front;
+    }
+}

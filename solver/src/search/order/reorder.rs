@@ -1,0 +1,41 @@
+//! Now and then, favour the variables of many short clauses (the Jeroslow-Wang weight), so that the
+//! search does not stay in one corner of the formula.
+
+use super::{Heuristic, Order};
+use crate::Var;
+use crate::store::{LitTable, Store};
+
+/// Clauses longer than this weigh the same, next to nothing.
+const LONGEST: usize = 100;
+
+impl Order {
+    pub(in crate::search) fn reorder(&mut self, store: &mut Store) {
+        store.stats.reorderings += 1;
+        let mut weights = LitTable::filled(store.vars.len(), 0f32);
+        store.for_each_clause(|lits| {
+            if !lits.iter().any(|&lit| store.trail.is_true(lit)) {
+                let free = lits.iter().filter(|&&lit| !store.trail.is_false(lit)).count();
+                let weight = 0.5f32.powi(free.min(LONGEST) as i32 - 2);
+                lits.iter().for_each(|&lit| weights[lit] += weight);
+            }
+        });
+        // A variable that is constrained both ways propagates whichever way it is decided.
+        let weight = |var: Var| {
+            let (positive, negative) = (weights[var.positive()], weights[var.negative()]);
+            positive.max(negative) + 2.0 * positive.min(negative)
+        };
+        match self.heuristic {
+            Heuristic::Queue => {
+                let mut order = self.queue.back_to_front();
+                order.sort_by(|&a, &b| weight(a).total_cmp(&weight(b)));
+                self.queue.rebuild(order);
+            }
+            Heuristic::Vsids => {
+                self.rescale();
+                for var in store.vars.iter() {
+                    self.vsids.set_score(var, self.vsids.score(var) + f64::from(weight(var)));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Deleting the learned clauses that are least likely to be used again.
+//!
+//! Clauses fall into three tiers by glue. The limits follow the formula: tier 1 holds the glues
+//! behind half of all uses in conflict analysis, and tier 2 those behind nine tenths.
+
+use crate::effort::log_scale;
+use crate::store::{ClauseRef, Header, Links, Store};
+use crate::{Options, Statistics};
+
+/// Larger glues are counted as this one.
+const MAX_COUNTED_GLUE: usize = 127;
+
+/// The largest glue of tier 1 and of tier 2.
+#[derive(Clone, Copy)]
+pub(crate) struct Tiers(pub(crate) u16, pub(crate) u16);
+
+/// How often clauses of each glue took part in a conflict.
+#[derive(Clone)]
+pub(super) struct Usage([u64; MAX_COUNTED_GLUE + 1]);
+
+impl Default for Usage {
+    fn default() -> Self {
+        Self([0; MAX_COUNTED_GLUE + 1])
+    }
+}
+
+impl Usage {
+    #[inline]
+    pub(super) fn count(&mut self, glue: u16) {
+        self.0[usize::from(glue).min(MAX_COUNTED_GLUE)] += 1;
+    }
+
+    pub(super) fn tiers(&self) -> Tiers {
+        let total: u64 = self.0.iter().sum();
+        if total == 0 {
+            return Tiers(2, 6);
+        }
+        let covering = |percent: u64| {
+            let mut sum = 0;
+            let below = self.0.iter().take_while(|&&uses| {
+                sum += uses;
+                100 * sum < percent * total
+            });
+            below.count() as u16
+        };
+        Tiers(covering(50), covering(90))
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Reduce {
+    due_at: u64,
+    /// The tick clock when units were last taken out of the irredundant clauses.
+    cleaned_at: u64,
+}
+
+/// Search ticks for each word of the formula that must pass before it is cleaned of units again,
+/// which keeps cleaning to a few percent of the time.
+const TICKS_PER_CLEANED_WORD: u64 = 10;
+
+impl Reduce {
+    pub(super) fn new(options: &Options) -> Self {
+        Self { due_at: options.reduce_interval, cleaned_at: 0 }
+    }
+
+    #[inline]
+    pub(super) fn is_due(&self, stats: &Statistics) -> bool {
+        stats.conflicts >= self.due_at
+    }
+
+    /// Runs at the root, where no learned clause is needed as a reason.
+    pub(super) fn run(&mut self, store: &mut Store, tiers: Tiers, options: &Options) {
+        store.stats.reductions += 1;
+        let count = store.stats.reductions;
+        self.due_at =
+            store.stats.conflicts + (options.reduce_interval as f64 * (count as f64).sqrt()) as u64;
+
+        let mut candidates = age_clauses(store, tiers);
+        // Half at first, approaching nine tenths.
+        let doomed = (candidates.len() as f64 * (0.9 - 0.4 / log_scale(count))) as usize;
+        let spared = candidates.len() - doomed;
+        if doomed > 0 {
+            candidates.select_nth_unstable(spared);
+        }
+        store.stats.reduced += doomed as u64;
+        store.collect_learned(candidates[spared..].iter().map(|candidate| candidate.clause.0));
+
+        let words = (store.arena.words() + 2 * store.binary_count()) as u64;
+        if store.uncleaned_units() > 0
+            && store.stats.ticks - self.cleaned_at > TICKS_PER_CLEANED_WORD * words
+        {
+            self.cleaned_at = store.stats.ticks;
+            store.collect(Links::Watches);
+        }
+    }
+}
+
+/// Ordered from most to least worth keeping; among equals the newer clause stays.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    glue: u16,
+    len: u32,
+    clause: std::cmp::Reverse<ClauseRef>,
+}
+
+/// Counts down each learned clause's use, and returns those that their tier does not protect.
+fn age_clauses(store: &mut Store, Tiers(tier1, tier2): Tiers) -> Vec<Candidate> {
+    let mut candidates = Vec::new();
+    let mut cursor = store.arena.first_learned();
+    while let Some(clause) = store.arena.next(&mut cursor) {
+        let header = store.arena.header_mut(clause);
+        let Header { glue, used, .. } = *header;
+        header.used = used.saturating_sub(1);
+        let protected =
+            (glue <= tier1 && used > 0) || (glue <= tier2 && used >= Header::JUST_USED - 1);
+        if header.is_learned() && !protected {
+            candidates.push(Candidate {
+                glue,
+                len: header.len() as u32,
+                clause: std::cmp::Reverse(clause),
+            });
+        }
+    }
+    candidates
+}

@@ -1,0 +1,272 @@
+//! The solver as its users see it.
+
+use std::io::{self, Write};
+
+use crate::engine::Engine;
+use crate::proof::Proof;
+use crate::store::{Model, TRUE};
+use crate::{Lit, Options, Progress, ProofFormat, Statistics, Stop, Var};
+
+/// The answer to a solve call.
+///
+/// ```
+/// use karc_solver::{Solver, Status};
+///
+/// assert_eq!(Solver::new().solve(), Status::Satisfiable);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Status {
+    /// There is a model, which [`Solver::value`] reads.
+    Satisfiable,
+    /// There is none under the assumptions, of which [`Solver::failed`] names enough.
+    Unsatisfiable,
+    /// A [`Stop`], a budget or an error in writing the proof ended the call first.
+    Unknown,
+}
+
+/// An incremental SAT solver.
+///
+/// Clauses and assumptions may mention any variable at any time. Nothing needs declaring or
+/// freezing, and indices may be sparse.
+///
+/// ```
+/// use karc_solver::{Solver, Status};
+///
+/// let mut solver = Solver::new();
+/// let [rain, wet] = [(); 2].map(|()| solver.new_var().positive());
+/// solver.add_clause(&[!rain, wet]);
+///
+/// assert_eq!(solver.solve_assuming(&[rain]), Status::Satisfiable);
+/// assert!(solver.value(wet));
+///
+/// solver.add_clause(&[!wet]);
+/// assert_eq!(solver.solve_assuming(&[rain]), Status::Unsatisfiable);
+/// assert_eq!(solver.failed(), [rain]);
+/// ```
+pub struct Solver {
+    pub(crate) engine: Engine,
+    pub(crate) model: Model,
+    failed: Vec<Lit>,
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl std::fmt::Debug for Solver {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let store = &self.engine.store;
+        f.debug_struct("Solver")
+            .field("variables", &store.active_count())
+            .field("clauses", &store.clause_count())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Solver {
+    /// A solver with no clauses and the default options.
+    pub fn new() -> Self {
+        Self::with_options(Options::default())
+    }
+
+    /// A solver with no clauses.
+    pub fn with_options(options: Options) -> Self {
+        Self { engine: Engine::new(options), model: Model::default(), failed: Vec::new() }
+    }
+
+    /// A variable above all that were mentioned or handed out so far.
+    pub fn new_var(&mut self) -> Var {
+        self.engine.store.vars.reserve()
+    }
+
+    /// Adds a clause for good. It may be empty, repeat a literal or be a tautology.
+    ///
+    /// # Panics
+    /// After [`Solver::solve_once`].
+    #[inline]
+    pub fn add_clause(&mut self, clause: &[Lit]) {
+        self.assert_open();
+        let Engine { store, search, .. } = &mut self.engine;
+        search.backtrack(store, 0);
+        store.add_original(clause);
+    }
+
+    /// Decides whether the clauses have a model.
+    pub fn solve(&mut self) -> Status {
+        self.solve_assuming(&[])
+    }
+
+    /// Decides whether the clauses have a model in which all `assumptions` hold.
+    ///
+    /// # Panics
+    /// After [`Solver::solve_once`].
+    pub fn solve_assuming(&mut self, assumptions: &[Lit]) -> Status {
+        self.assert_open();
+        self.engine.prepare(assumptions);
+        self.run(assumptions)
+    }
+
+    /// Like [`Solver::solve`], with the promise that no clause, assumption or other search will
+    /// follow. That frees the solver to drop solutions so long as one remains, to keep less for
+    /// undoing simplifications, and to invent variables while it writes a proof. After
+    /// [`Status::Unknown`], calling it again continues the search.
+    pub fn solve_once(&mut self) -> Status {
+        self.engine.prepare(&[]);
+        self.engine.store.is_final = true;
+        self.run(&[])
+    }
+
+    pub(crate) fn assert_open(&self) {
+        assert!(!self.engine.store.is_final, "the solver was used again after `solve_once`");
+    }
+
+    fn run(&mut self, assumptions: &[Lit]) -> Status {
+        let status = self.engine.run();
+        self.failed.clear();
+        self.failed.extend(self.engine.failed.iter().map(|&at| assumptions[at]));
+        if status == Status::Satisfiable {
+            self.engine.store.read_model(&mut self.model);
+        }
+        self.drain_proof();
+        status
+    }
+
+    pub(crate) fn drain_proof(&mut self) {
+        if let Some(proof) = &mut self.engine.store.proof {
+            proof.drain();
+        }
+    }
+
+    /// Whether `lit` holds in the last model found, which stays until the next one. A variable that
+    /// the model does not know is false.
+    #[inline]
+    pub fn value(&self, lit: Lit) -> bool {
+        self.engine.store.vars.find(lit).map_or(lit.is_negative(), |lit| self.model.value(lit))
+    }
+
+    /// After [`Status::Unsatisfiable`], assumptions that cannot hold together, in the order given.
+    /// Empty if the clauses alone were refuted.
+    pub fn failed(&self) -> &[Lit] {
+        &self.failed
+    }
+
+    /// The value that `lit` has in every model, if the solver has found that out.
+    pub fn fixed(&self, lit: Lit) -> Option<bool> {
+        let store = &self.engine.store;
+        store.trail.fixed(store.vars.internal(store.vars.find(lit)?)?)
+    }
+
+    /// The literals that unit propagation alone makes true under `assumptions`, these included, or
+    /// `None` if it finds a conflict. Before any search that is propagation on exactly the clauses
+    /// added; afterwards it is on the simplified and learned ones.
+    ///
+    /// # Panics
+    /// After [`Solver::solve_once`].
+    pub fn propagate(&mut self, assumptions: &[Lit]) -> Option<Vec<Lit>> {
+        self.assert_open();
+        self.engine.prepare(assumptions);
+        let Engine { store, search, assumptions, .. } = &mut self.engine;
+        search.backtrack(store, 0);
+        let consistent = store.propagate_root()
+            && assumptions.iter().all(|&lit| {
+                !store.trail.is_false(lit) && {
+                    store.trail.decide(lit);
+                    store.propagate().is_none()
+                }
+            });
+        let implied = consistent.then(|| {
+            let vars = &store.vars;
+            let known = vars.all_permanent().filter(|&lit| vars.is_users(lit));
+            let both = known.flat_map(|lit| [lit, !lit]);
+            let holding =
+                both.filter(|&lit| vars.internal(lit).is_some_and(|lit| store.trail.is_true(lit)));
+            holding.map(|lit| vars.name(lit)).collect()
+        });
+        store.trail.backtrack(0);
+        implied
+    }
+
+    /// Makes `lit` the value tried first for its variable, until [`Solver::clear_phases`]. A hint
+    /// for a variable that is eliminated at the time has no effect.
+    pub fn set_phase(&mut self, lit: Lit) {
+        let Engine { store, search, has_hints, .. } = &mut self.engine;
+        let lit = match store.vars.find(lit) {
+            Some(known) => store.vars.internal(known).unwrap_or(TRUE),
+            None => store.import(lit),
+        };
+        search.grow(store);
+        search.set_hint(lit);
+        *has_hints = true;
+    }
+
+    /// Withdraws all phase hints.
+    pub fn clear_phases(&mut self) {
+        self.engine.search.clear_hints();
+        self.engine.has_hints = false;
+    }
+
+    /// Keeps a variable from being eliminated. Never needed for correctness: it saves bringing back
+    /// a variable that later clauses or assumptions will mention.
+    ///
+    /// # Panics
+    /// After [`Solver::solve_once`].
+    pub fn keep(&mut self, var: Var) {
+        self.assert_open();
+        self.engine.import_frozen(var.positive());
+    }
+
+    /// Makes all later calls end soon after `stop` is requested.
+    pub fn set_stop(&mut self, stop: Stop) {
+        self.engine.store.halt.stop = stop;
+    }
+
+    /// Limits the conflicts of each later call.
+    pub fn set_conflict_budget(&mut self, conflicts: Option<u64>) {
+        self.engine.store.halt.conflict_budget = conflicts;
+    }
+
+    /// Limits the [ticks](Statistics::ticks) of each later call. Unlike a deadline, this ends a call
+    /// at the same point on every machine. A second is roughly a hundred million ticks.
+    pub fn set_tick_budget(&mut self, ticks: Option<u64>) {
+        self.engine.store.halt.tick_budget = ticks;
+    }
+
+    /// Asks `callback` about once a millisecond whether to end the call.
+    pub fn on_poll(&mut self, callback: impl FnMut() -> bool + Send + 'static) {
+        self.engine.store.halt.callback = Some(Box::new(callback));
+    }
+
+    /// Shows `callback` each learned clause of at most `max_len` literals, all of them the user's.
+    pub fn on_learn(&mut self, max_len: usize, callback: impl FnMut(&[Lit]) + Send + 'static) {
+        self.engine.search.listener.callback = Some((max_len, Box::new(callback)));
+    }
+
+    /// Tells `callback` how the search is going, at each larger step.
+    pub fn on_progress(&mut self, callback: impl FnMut(&Progress) + Send + 'static) {
+        self.engine.progress = Some(Box::new(callback));
+    }
+
+    /// Writes a DRAT proof to `writer`, which needs no buffer. The proof holds what was derived; it
+    /// is checked against all the clauses that were added.
+    ///
+    /// # Panics
+    /// If a clause has been added already.
+    pub fn set_proof(&mut self, writer: impl Write + Send + 'static, format: ProofFormat) {
+        let store = &mut self.engine.store;
+        let is_fresh = store.vars.permanent_len() == 1 && !store.is_inconsistent();
+        assert!(is_fresh, "the proof must be set before the first clause");
+        store.proof = Some(Proof::new(Box::new(writer), format));
+    }
+
+    /// Ends the proof, flushes and drops its writer, and returns the first error in writing it.
+    pub fn finish_proof(&mut self) -> io::Result<()> {
+        self.engine.store.proof.take().map_or(Ok(()), Proof::finish)
+    }
+
+    /// The counters over the solver's whole life.
+    pub fn statistics(&self) -> &Statistics {
+        &self.engine.store.stats
+    }
+}

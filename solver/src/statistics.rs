@@ -1,0 +1,85 @@
+//! What the solver counts and reports.
+
+macro_rules! statistics {
+    ($($name:ident: $help:literal,)*) => {
+        /// Counters over the solver's whole life.
+        ///
+        /// ```
+        /// let mut solver = karc_solver::Solver::new();
+        /// solver.solve();
+        /// assert_eq!(solver.statistics().conflicts, 0);
+        /// assert!(solver.statistics().iter().any(|row| row == ("solves", 1)));
+        /// ```
+        #[derive(Clone, Debug, Default, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub struct Statistics {
+            $(#[doc = $help] pub $name: u64,)*
+        }
+
+        impl Statistics {
+            /// Every counter with its name.
+            pub fn iter(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
+                [$((stringify!($name), self.$name),)*].into_iter()
+            }
+        }
+    };
+}
+
+statistics! {
+    solves: "Searches started.",
+    conflicts: "Conflicts met in search.",
+    decisions: "Decisions made in search.",
+    propagations: "Literals propagated.",
+    ticks: "Approximate cache-line accesses: the clock of all budgets.",
+    search_ticks: "The ticks spent in search itself.",
+    restarts: "Restarts.",
+    reused_levels: "Decision levels that restarts kept.",
+    random_decisions: "Decisions on a random variable.",
+    chronological: "Conflicts after which only one level was undone, in place of a long jump.",
+    learned: "Clauses learned.",
+    learned_literals: "Literals in those clauses.",
+    minimized: "Literals that minimisation removed from them.",
+    shrunk: "Literals that shrinking removed from them.",
+    strengthened_on_the_fly: "Antecedents strengthened during conflict analysis.",
+    subsumed_on_the_fly: "Clauses subsumed during conflict analysis.",
+    units: "Variables fixed at the root.",
+    reductions: "Rounds of learned clause deletion.",
+    reduced: "Learned clauses deleted in them.",
+    mode_switches: "Changes between focused and stable mode.",
+    reorderings: "Reorderings of the variables by clause weight.",
+    rephasings: "Resets of the saved phases.",
+    walks: "Runs of local search.",
+    flips: "Variables flipped in them.",
+    walk_ticks: "The ticks spent in them.",
+    lucky: "Models found by a trivial assignment.",
+    compactions: "Renumberings of the variables.",
+    restored: "Eliminated variables brought back by a later clause or assumption.",
+}
+
+/// A snapshot of a running search, for a progress table.
+///
+/// ```
+/// let mut solver = karc_solver::Solver::new();
+/// solver.on_progress(|now| println!("{}: {} conflicts", now.event, now.conflicts));
+/// solver.solve();
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What just happened, in one word: `start`, `reduce`, `stable`, `probe` and so on.
+    pub event: &'static str,
+    /// Conflicts so far.
+    pub conflicts: u64,
+    /// Restarts so far.
+    pub restarts: u64,
+    /// Variables neither fixed nor eliminated.
+    pub variables: usize,
+    /// Binary clauses.
+    pub binaries: usize,
+    /// Longer clauses of the formula.
+    pub irredundant: usize,
+    /// Longer learned clauses now kept.
+    pub learned: usize,
+    /// The average glue of learned clauses.
+    pub glue: f64,
+}

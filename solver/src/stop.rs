@@ -1,0 +1,106 @@
+//! Ending work early: deadlines, interrupts and budgets.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use crate::Statistics;
+
+/// A request to stop, shared with other threads and signal handlers. Clones share one flag.
+///
+/// ```
+/// use karc_solver::{Solver, Status, Stop};
+///
+/// let stop = Stop::new();
+/// let mut solver = Solver::new();
+/// solver.set_stop(stop.clone());
+/// std::thread::spawn(move || stop.interrupt()).join().unwrap();
+/// assert_eq!(solver.solve(), Status::Unknown);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Stop {
+    flag: Arc<AtomicBool>,
+    deadline: Option<Instant>,
+}
+
+impl Stop {
+    /// A stop that nobody has requested yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The same stop, which also counts as requested from `deadline` on.
+    #[must_use]
+    pub fn with_deadline(self, deadline: Instant) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    /// Requests the stop.
+    pub fn interrupt(&self) {
+        self.flag.store(true, Ordering::Relaxed);
+    }
+
+    /// Withdraws an interrupt, so that work can go on. A deadline stays.
+    pub fn resume(&self) {
+        self.flag.store(false, Ordering::Relaxed);
+    }
+
+    /// The flag itself, for a signal handler to set.
+    pub fn flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.flag)
+    }
+
+    /// Whether work should end. With a deadline this reads the clock.
+    pub fn is_requested(&self) -> bool {
+        self.flag.load(Ordering::Relaxed) || self.deadline.is_some_and(|at| Instant::now() >= at)
+    }
+}
+
+/// Ticks between two looks at the clock and the callback: about a millisecond at most.
+const POLL_TICKS: u64 = 20_000;
+
+/// Everything that can end one solve call. Once due, it stays due until the next call.
+#[derive(Default)]
+pub(crate) struct Halt {
+    pub(crate) stop: Stop,
+    pub(crate) callback: Option<Box<dyn FnMut() -> bool + Send>>,
+    pub(crate) conflict_budget: Option<u64>,
+    pub(crate) tick_budget: Option<u64>,
+    conflict_limit: u64,
+    tick_limit: u64,
+    next_poll: u64,
+    due: bool,
+}
+
+impl Halt {
+    /// Starts the budgets of a new call.
+    pub(crate) fn arm(&mut self, stats: &Statistics) {
+        let limit = |now: u64, budget: Option<u64>| now.saturating_add(budget.unwrap_or(u64::MAX));
+        self.conflict_limit = limit(stats.conflicts, self.conflict_budget);
+        self.tick_limit = limit(stats.ticks, self.tick_budget);
+        self.next_poll = 0;
+        self.due = false;
+    }
+
+    /// Ends the call from inside, as when the proof can no longer be written.
+    pub(crate) fn trigger(&mut self) {
+        self.due = true;
+    }
+
+    #[inline]
+    pub(crate) fn is_due(&mut self, stats: &Statistics) -> bool {
+        if stats.ticks >= self.next_poll {
+            self.poll(stats.ticks);
+        }
+        self.due || stats.conflicts >= self.conflict_limit
+    }
+
+    #[cold]
+    fn poll(&mut self, ticks: u64) {
+        self.next_poll = (ticks + POLL_TICKS).min(self.tick_limit);
+        self.due = self.due
+            || ticks >= self.tick_limit
+            || self.stop.is_requested()
+            || self.callback.as_mut().is_some_and(|callback| callback());
+    }
+}

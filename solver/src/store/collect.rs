@@ -1,0 +1,191 @@
+//! Tidying at the root: dropping what units have decided, closing gaps, renumbering variables.
+
+use super::{ClauseRef, Flag, Header, Links, LitTable, Store, TRUE, Trail, flag_as_lost};
+use crate::proof::Step;
+use crate::{Lit, Var};
+
+/// How compaction changed the internal numbering.
+pub(crate) struct Renumbering {
+    /// The old number of each new variable, ascending.
+    pub(crate) kept: Vec<Var>,
+    new: LitTable<Lit>,
+}
+
+impl Renumbering {
+    /// The new name of a literal: the constant for a fixed or removed one.
+    #[inline]
+    pub(crate) fn rename(&self, lit: Lit) -> Lit {
+        self.new[lit]
+    }
+}
+
+impl Store {
+    /// Root literals that clauses may still mention.
+    pub(crate) fn uncleaned_units(&self) -> usize {
+        self.trail.end_of(0) - self.cleaned
+    }
+
+    /// Lets a pass edit long clauses in bulk. It must end with [`Store::collect`].
+    pub(crate) fn abandon_links(&mut self) {
+        self.links = Links::Stale;
+    }
+
+    /// Removes satisfied clauses, false literals and gaps, and fills the lists with `links`.
+    /// Afterwards no clause has an assigned literal, unless the formula is inconsistent.
+    pub(crate) fn collect(&mut self, links: Links) {
+        debug_assert_eq!(self.trail.level(), 0);
+        self.links = Links::Stale;
+        loop {
+            let units = self.trail.lits().len();
+            let had_units = self.cleaned < units;
+            self.clean_binaries();
+            if had_units {
+                self.clean_long(ClauseRef::FIRST);
+            }
+            if self.inconsistent || self.cleaned == self.trail.lits().len() {
+                break;
+            }
+            // New units may start a long chain, which watches follow faster than whole passes.
+            self.relink(Links::Watches);
+            self.propagate_root();
+            self.links = Links::Stale;
+        }
+        self.trail.propagated = self.trail.lits().len();
+        self.arena.compact(ClauseRef::FIRST);
+        self.relink(links);
+    }
+
+    /// Deletes `victims`, which are learned, and closes the gaps. The irredundant clauses at the
+    /// start of the arena stay where and as they are.
+    pub(crate) fn collect_learned(&mut self, victims: impl Iterator<Item = ClauseRef>) {
+        debug_assert_eq!(self.trail.level(), 0);
+        let start = self.arena.first_learned();
+        self.links = Links::Stale;
+        victims.for_each(|clause| self.delete(clause));
+        if self.uncleaned_units() > 0 {
+            self.clean_long(start);
+        }
+        self.arena.compact(start);
+        if self.watches.is_fragmented() {
+            return self.relink(Links::Watches);
+        }
+        for lit in self.vars.lits() {
+            self.watches.retain(lit, |watch| watch.clause < start);
+        }
+        self.links = Links::Watches;
+        self.link_from(start);
+    }
+
+    /// Deletes the binary clauses of fixed variables, after drawing their consequences.
+    fn clean_binaries(&mut self) {
+        let mut others = Vec::new();
+        let mut next = self.cleaned;
+        while let Some(&unit) = self.trail.lits().get(next) {
+            for index in 0..self.watches.binaries(!unit).len() {
+                self.add_unit(self.watches.binaries(!unit)[index]);
+            }
+            next += 1;
+        }
+        self.settle_units();
+        for position in self.cleaned..next {
+            let unit = self.trail.lits()[position];
+            for lit in [unit, !unit] {
+                for index in 0..self.watches.binaries(lit).len() {
+                    let other = self.watches.binaries(lit)[index];
+                    let is_free = !self.trail.is_assigned(other.var());
+                    if is_free {
+                        others.push(other);
+                    }
+                    if is_free || lit < other {
+                        self.log(Step::Delete, &[lit, other]);
+                        self.binaries -= 1;
+                    }
+                }
+                self.watches.truncate_binaries(lit, 0);
+            }
+        }
+        self.cleaned = next;
+        others.sort_unstable();
+        others.dedup();
+        flag_as_lost(&mut self.vars, &others);
+        for lit in others {
+            self.watches.retain_binaries(lit, |other| !self.trail.is_assigned(other.var()));
+        }
+    }
+
+    fn clean_long(&mut self, mut cursor: ClauseRef) {
+        let mut free = Vec::new();
+        while let Some(clause) = self.arena.next(&mut cursor) {
+            let lits = self.arena.lits(clause);
+            if lits.iter().all(|&lit| self.trail.value(lit) == 0) {
+                continue;
+            }
+            if lits.iter().any(|&lit| self.trail.is_true(lit)) {
+                self.delete(clause);
+            } else {
+                free.clear();
+                free.extend(lits.iter().filter(|&&lit| !self.trail.is_false(lit)));
+                self.replace(clause, &free);
+            }
+        }
+    }
+
+    /// Builds all lists anew from the arena, with the binary clauses that were waiting.
+    pub(super) fn relink(&mut self, links: Links) {
+        let arena = &self.arena;
+        let linked = |header: &Header| match links {
+            Links::Watches => 2,
+            Links::Occurrences if !header.is_learned() => header.len(),
+            _ => 0,
+        };
+        let expected = arena
+            .iter_from(ClauseRef::FIRST)
+            .flat_map(|clause| &arena.lits(clause)[..linked(arena.header(clause))]);
+        self.watches.lay_out(&std::mem::take(&mut self.intake.binaries), expected.copied());
+        self.links = links;
+        self.link_from(ClauseRef::FIRST);
+    }
+
+    fn link_from(&mut self, mut cursor: ClauseRef) {
+        while let Some(clause) = self.arena.next(&mut cursor) {
+            self.link(clause);
+        }
+    }
+
+    /// Renumbers the active variables densely. Removed variables must occur in no clause.
+    /// Returns `None`, with nothing renumbered, if the formula turns out inconsistent.
+    pub(crate) fn compact(&mut self) -> Option<Renumbering> {
+        self.collect(Links::Stale);
+        if self.inconsistent {
+            return None;
+        }
+        self.stats.compactions += 1;
+        let mut map =
+            Renumbering { kept: vec![TRUE.var()], new: LitTable::filled(self.vars.len(), TRUE) };
+        map.new[!TRUE] = !TRUE;
+        for var in self.vars.iter() {
+            let mut lit = TRUE.negate_if(self.trail.is_false(var.positive()));
+            if self.is_active(var) {
+                lit = Var::at(map.kept.len()).positive();
+                map.kept.push(var);
+            }
+            debug_assert!(!self.vars.has(var, Flag::Removed) || !self.trail.is_assigned(var));
+            map.new[var.positive()] = lit;
+            map.new[var.negative()] = !lit;
+        }
+        let mut cursor = ClauseRef::FIRST;
+        while let Some(clause) = self.arena.next(&mut cursor) {
+            for lit in self.arena.lits_mut(clause) {
+                *lit = map.rename(*lit);
+                debug_assert_ne!(lit.var(), TRUE.var());
+            }
+        }
+        self.watches.renumber(&map.kept, |lit| map.rename(lit));
+        self.vars.renumber(&map.kept, |lit| map.rename(lit));
+        self.trail = Trail::default();
+        self.trail.grow(self.vars.len());
+        self.assign_constant();
+        self.relink(Links::Watches);
+        Some(map)
+    }
+}

@@ -1,0 +1,162 @@
+//! Taking in the user's literals and clauses, and bringing eliminated variables back for them.
+
+use super::variables::Permanent;
+use super::{ClauseRef, Flag, LitTable, Store, flag_as_gained, log};
+use crate::proof::Step;
+use crate::{Lit, Var};
+
+/// Clauses wait here unwatched until the next search, so that a large batch can be given watch
+/// lists of the right size in one go.
+#[derive(Default)]
+pub(super) struct Intake {
+    pub(super) binaries: Vec<[Lit; 2]>,
+    /// The clauses of the arena from this one on are unwatched.
+    pub(super) first_long: Option<ClauseRef>,
+    /// The clauses of restored variables, still to be added.
+    restored: Vec<Vec<Permanent>>,
+    clause: Vec<Lit>,
+    in_clause: LitTable<bool>,
+}
+
+impl Store {
+    /// The internal literal for a user's, which becomes part of the formula if it is not.
+    /// Call [`Store::finish_restoring`] at the root before the next search.
+    #[inline]
+    pub(crate) fn import(&mut self, user: Lit) -> Lit {
+        match self.vars.find(user) {
+            Some(permanent) => self.revive(permanent),
+            None => self.import_new(user),
+        }
+    }
+
+    #[inline(never)]
+    fn import_new(&mut self, user: Lit) -> Lit {
+        let permanent = self.vars.register(user);
+        self.activate(permanent.0.var()).lit(!user.is_negative())
+    }
+
+    #[inline]
+    fn revive(&mut self, permanent: Permanent) -> Lit {
+        self.vars.internal(permanent).unwrap_or_else(|| self.restore(permanent))
+    }
+
+    #[cold]
+    fn restore(&mut self, permanent: Permanent) -> Lit {
+        self.stats.restored += 1;
+        self.eliminated.take(permanent, &mut self.intake.restored);
+        let var = self.activate(permanent.0.var());
+        if !self.vars.is_users(permanent) {
+            self.vars.set(var, Flag::Extension);
+        }
+        var.lit(!permanent.0.is_negative())
+    }
+
+    /// Whether importing has brought back variables whose clauses are yet to follow.
+    pub(crate) fn is_restoring(&self) -> bool {
+        !self.intake.restored.is_empty()
+    }
+
+    /// Adds the clauses of restored variables. These may mention, and so restore, variables that
+    /// were eliminated later. Those eliminated earlier can stay as they are.
+    #[inline]
+    pub(crate) fn finish_restoring(&mut self) {
+        while let Some(stored) = self.intake.restored.pop() {
+            let names: Vec<Lit> = stored.iter().map(|&lit| self.vars.name(lit)).collect();
+            let lits = stored.iter().map(|&lit| self.revive(lit)).collect();
+            self.take_in(lits, &names);
+        }
+    }
+
+    /// Adds a clause of the user's. The trail must be at the root.
+    #[inline]
+    pub(crate) fn add_original(&mut self, user: &[Lit]) {
+        let mut lits = std::mem::take(&mut self.intake.clause);
+        lits.clear();
+        lits.extend(user.iter().map(|&lit| self.import(lit)));
+        self.take_in(lits, user);
+        self.finish_restoring();
+    }
+
+    /// Stores `lits` without repeated and false literals. The proof knows the clause as `names`.
+    #[inline]
+    fn take_in(&mut self, mut lits: Vec<Lit>, names: &[Lit]) {
+        debug_assert_eq!(self.trail.level(), 0);
+        let in_clause = &mut self.intake.in_clause;
+        if in_clause.variables() < self.vars.len() {
+            in_clause.grow(2 * self.vars.len(), false);
+        }
+        let (mut satisfied, mut shortened) = (self.inconsistent, false);
+        lits.retain(|&lit| {
+            satisfied |= in_clause[!lit] | self.trail.is_true(lit);
+            shortened |= self.trail.is_false(lit);
+            !self.trail.is_false(lit) && !std::mem::replace(&mut in_clause[lit], true)
+        });
+        lits.iter().for_each(|&lit| in_clause[lit] = false);
+
+        if !satisfied {
+            match *lits {
+                [] => self.refute(),
+                [unit] => self.add_unit(unit),
+                _ => self.queue(&lits, names, shortened),
+            }
+        }
+        self.intake.clause = lits;
+    }
+
+    #[inline]
+    fn queue(&mut self, lits: &[Lit], names: &[Lit], shortened: bool) {
+        if lits.len() < names.len() {
+            self.log(Step::Add, lits);
+            // Checkers differ on whether a clause with a repeated literal is the same clause.
+            if shortened && self.proof.is_some() && has_no_repeats(names) {
+                log(&mut self.proof, &mut self.halt, Step::Delete, names.iter().copied());
+            }
+        }
+        flag_as_gained(&mut self.vars, lits);
+        if let [a, b] = *lits {
+            self.intake.binaries.push([a, b]);
+            self.binaries += 1;
+        } else {
+            let clause = self.arena.push(lits, None);
+            self.intake.first_long.get_or_insert(clause);
+        }
+    }
+
+    /// Watches the clauses added since the last search.
+    pub(crate) fn watch_new_clauses(&mut self) {
+        let mut cursor = self.intake.first_long.take().unwrap_or(self.arena.end());
+        let waiting = self.intake.binaries.len() + self.arena.iter_from(cursor).count();
+        if waiting > (self.clause_count() + self.arena.learned_count() + self.vars.len()) / 4 {
+            return self.relink(super::Links::Watches);
+        }
+        for [a, b] in self.intake.binaries.drain(..) {
+            self.watches.push_binary(a, b);
+            self.watches.push_binary(b, a);
+        }
+        while let Some(clause) = self.arena.next(&mut cursor) {
+            self.link(clause);
+        }
+    }
+
+    /// Whether fresh variables may be invented. In a proof they take numbers above the user's,
+    /// which is only safe once the user has no more to add.
+    pub(crate) fn may_extend(&self) -> bool {
+        self.proof.is_none() || self.is_final
+    }
+
+    /// Invents a variable.
+    pub(crate) fn new_extension(&mut self) -> Var {
+        debug_assert!(self.may_extend());
+        let name = self.vars.unused_name();
+        let permanent = self.vars.push_permanent(name);
+        let var = self.activate(permanent);
+        self.vars.set(var, Flag::Extension);
+        var
+    }
+}
+
+fn has_no_repeats(lits: &[Lit]) -> bool {
+    let mut sorted = lits.to_vec();
+    sorted.sort_unstable();
+    sorted.windows(2).all(|pair| pair[0] != pair[1])
+}

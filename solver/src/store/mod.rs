@@ -1,0 +1,337 @@
+//! The formula and its current assignment.
+//!
+//! Every clause that is added, changed or deleted passes through [`Store`], which keeps the
+//! watches, the counts, the simplifier's flags and the proof in step.
+
+mod arena;
+mod collect;
+mod eliminated;
+mod import;
+mod propagate;
+mod table;
+mod trail;
+mod variables;
+mod watches;
+
+pub(crate) use arena::{Arena, ClauseRef, Header};
+pub(crate) use collect::Renumbering;
+pub(crate) use eliminated::{Eliminated, Model};
+pub(crate) use propagate::Conflict;
+pub(crate) use table::{LitTable, VarTable, push_if};
+pub(crate) use trail::{Antecedent, Level, Reason, Trail};
+pub(crate) use variables::{Flag, TRUE, Variables};
+pub(crate) use watches::{Watch, Watches};
+
+use crate::proof::{Proof, Step};
+use crate::stop::Halt;
+use crate::{Lit, Statistics, Var};
+
+/// What the watch lists hold besides the binary clauses.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub(crate) enum Links {
+    /// Each live clause under its first two literals, and no deleted clause.
+    #[default]
+    Watches,
+    /// Each irredundant clause under all its literals. Deleted clauses may linger.
+    Occurrences,
+    /// Whatever a pass that edits the arena in bulk left there.
+    Stale,
+}
+
+#[derive(Default)]
+pub(crate) struct Store {
+    pub(crate) trail: Trail,
+    pub(crate) arena: Arena,
+    pub(crate) watches: Watches,
+    pub(crate) vars: Variables,
+    pub(crate) eliminated: Eliminated,
+    pub(crate) proof: Option<Proof>,
+    pub(crate) stats: Statistics,
+    pub(crate) halt: Halt,
+    /// The user has promised that no clause or assumption will follow.
+    pub(crate) is_final: bool,
+    /// Give a literal implied by a chain of binary clauses the chain's start as its reason.
+    pub(crate) jump_reasons: bool,
+    inconsistent: bool,
+    binaries: usize,
+    links: Links,
+    /// The root literals before this position of the trail are counted and in the proof.
+    settled: usize,
+    /// The root literals before this position occur in no clause.
+    cleaned: usize,
+    intake: import::Intake,
+    scratch: propagate::Scratch,
+}
+
+impl Store {
+    pub(crate) fn new() -> Self {
+        let mut store = Self::default();
+        let constant = store.vars.push_permanent(Var::at(0));
+        store.activate(constant);
+        store.assign_constant();
+        store
+    }
+
+    fn assign_constant(&mut self) {
+        self.trail.assign(TRUE, 0, Reason::DECISION);
+        (self.trail.propagated, self.settled, self.cleaned) = (1, 1, 1);
+    }
+
+    fn activate(&mut self, permanent: Var) -> Var {
+        let var = self.vars.activate(permanent);
+        self.trail.grow(self.vars.len());
+        self.watches.grow(self.vars.len());
+        var
+    }
+
+    /// Whether the empty clause has been derived.
+    #[inline]
+    pub(crate) fn is_inconsistent(&self) -> bool {
+        self.inconsistent
+    }
+
+    /// Whether the user wants the current call to end.
+    #[inline]
+    pub(crate) fn must_halt(&mut self) -> bool {
+        self.halt.is_due(&self.stats)
+    }
+
+    /// Whether a variable is neither removed nor assigned.
+    #[inline]
+    pub(crate) fn is_active(&self, var: Var) -> bool {
+        !self.trail.is_assigned(var) && !self.vars.has(var, Flag::Removed)
+    }
+
+    pub(crate) fn active_count(&self) -> usize {
+        self.vars.len() - self.vars.removed() - self.trail.end_of(0)
+    }
+
+    pub(crate) fn binary_count(&self) -> usize {
+        self.binaries
+    }
+
+    /// Binary and irredundant clauses.
+    pub(crate) fn clause_count(&self) -> usize {
+        self.binaries + self.arena.irredundant_count()
+    }
+
+    /// Each binary clause once.
+    pub(crate) fn binaries(&self) -> impl Iterator<Item = [Lit; 2]> {
+        self.vars.lits().flat_map(|lit| {
+            let later = self.watches.binaries(lit).iter().filter(move |&&other| lit < other);
+            later.map(move |&other| [lit, other])
+        })
+    }
+
+    /// Shows `visit` each binary and irredundant clause.
+    pub(crate) fn for_each_clause(&self, mut visit: impl FnMut(&[Lit])) {
+        self.binaries().for_each(|clause| visit(&clause));
+        self.arena.irredundant().for_each(|clause| visit(self.arena.lits(clause)));
+    }
+
+    /// Writes a step to the proof alone.
+    #[inline]
+    pub(crate) fn log(&mut self, step: Step, lits: &[Lit]) {
+        log(&mut self.proof, &mut self.halt, step, lits.iter().map(|&lit| self.vars.user(lit)));
+    }
+
+    fn log_deletion(&mut self, clause: ClauseRef) {
+        let lits = self.arena.lits(clause).iter().map(|&lit| self.vars.user(lit));
+        log(&mut self.proof, &mut self.halt, Step::Delete, lits);
+    }
+
+    /// Records that the empty clause follows by unit propagation.
+    pub(crate) fn refute(&mut self) {
+        if !self.inconsistent {
+            self.log(Step::Add, &[]);
+            self.inconsistent = true;
+        }
+    }
+
+    /// Fixes a literal that follows by reverse unit propagation. If it is assigned, then at the root.
+    pub(crate) fn add_unit(&mut self, lit: Lit) {
+        if self.trail.is_true(lit) || self.inconsistent {
+            return;
+        }
+        self.settle_units();
+        self.log(Step::Add, &[lit]);
+        if self.trail.is_false(lit) {
+            return self.refute();
+        }
+        self.trail.assign(lit, 0, Reason::DECISION);
+        if self.trail.level() == 0 {
+            self.settled += 1;
+            self.stats.units += 1;
+        }
+    }
+
+    /// Puts propagated root literals in the proof, so that their reasons may be deleted.
+    pub(crate) fn settle_units(&mut self) {
+        while self.settled < self.trail.end_of(0) {
+            self.log(Step::Add, &[self.trail.lits()[self.settled]]);
+            self.settled += 1;
+            self.stats.units += 1;
+        }
+    }
+
+    /// Adds a clause of any length that follows by reverse unit propagation: a learned one if it
+    /// has a glue. Its first two literals will be watched. Returns a long clause's place.
+    pub(crate) fn derive(&mut self, lits: &[Lit], glue: Option<u32>) -> Option<ClauseRef> {
+        match *lits {
+            [] => self.refute(),
+            [unit] => self.add_unit(unit),
+            _ => {
+                self.log(Step::Add, lits);
+                return self.insert(lits, glue);
+            }
+        }
+        None
+    }
+
+    /// Adds a clause of two or more literals that the proof has already.
+    pub(crate) fn insert(&mut self, lits: &[Lit], glue: Option<u32>) -> Option<ClauseRef> {
+        if glue.is_none() || lits.len() == 2 {
+            flag_as_gained(&mut self.vars, lits);
+        }
+        if let [a, b] = *lits {
+            debug_assert_ne!(a.var(), b.var());
+            self.watches.push_binary(a, b);
+            self.watches.push_binary(b, a);
+            self.binaries += 1;
+            return None;
+        }
+        let clause = self.arena.push(lits, glue);
+        self.link(clause);
+        Some(clause)
+    }
+
+    #[inline]
+    fn link(&mut self, clause: ClauseRef) {
+        let lits = self.arena.lits(clause);
+        match self.links {
+            Links::Watches => {
+                self.watches.push(lits[0], Watch { blocker: lits[1], clause });
+                self.watches.push(lits[1], Watch { blocker: lits[0], clause });
+            }
+            Links::Occurrences if !self.arena.header(clause).is_learned() => {
+                lits.iter().for_each(|&lit| self.watches.push(lit, Watch { blocker: lit, clause }));
+            }
+            _ => {}
+        }
+    }
+
+    fn unwatch(&mut self, clause: ClauseRef) {
+        if self.links == Links::Watches {
+            self.arena.lits(clause)[..2].iter().for_each(|&lit| self.watches.remove(lit, clause));
+        }
+    }
+
+    /// Makes the literals at two positions of a clause its first and second watch.
+    pub(crate) fn move_watches(&mut self, clause: ClauseRef, first: usize, second: usize) {
+        let second = if second == 0 { first } else { second };
+        for (slot, from) in [(0, first), (1, second)] {
+            let lits = self.arena.lits_mut(clause);
+            lits.swap(slot, from);
+            if from > 1 {
+                self.watches.remove(lits[from], clause);
+                self.watches.push(lits[slot], Watch { blocker: lits[1 - slot], clause });
+            }
+        }
+    }
+
+    /// Deletes a clause that is the reason of no literal above the root.
+    pub(crate) fn delete(&mut self, clause: ClauseRef) {
+        self.settle_units();
+        self.log_deletion(clause);
+        self.withdraw(clause);
+    }
+
+    /// Takes a clause out of the formula but leaves it in the proof.
+    pub(crate) fn withdraw(&mut self, clause: ClauseRef) {
+        self.unwatch(clause);
+        if !self.arena.header(clause).is_learned() {
+            flag_as_lost(&mut self.vars, self.arena.lits(clause));
+        }
+        self.arena.discard(clause);
+    }
+
+    pub(crate) fn delete_binary(&mut self, a: Lit, b: Lit) {
+        self.settle_units();
+        self.log(Step::Delete, &[a, b]);
+        self.withdraw_binary(a, b);
+    }
+
+    pub(crate) fn withdraw_binary(&mut self, a: Lit, b: Lit) {
+        self.watches.remove_binary(a, b);
+        self.watches.remove_binary(b, a);
+        flag_as_lost(&mut self.vars, &[a, b]);
+        self.binaries -= 1;
+    }
+
+    /// Replaces a clause by one that is no longer and follows by reverse unit propagation. Returns
+    /// the same place unless fewer than three literals are left. Among occurrence lists, the new
+    /// literals must be a subset of the old.
+    pub(crate) fn replace(&mut self, clause: ClauseRef, lits: &[Lit]) -> Option<ClauseRef> {
+        if lits.len() < 3 {
+            self.derive(lits, None);
+            self.delete(clause);
+            return None;
+        }
+        self.settle_units();
+        self.log(Step::Add, lits);
+        self.log_deletion(clause);
+        self.unwatch(clause);
+        if !self.arena.header(clause).is_learned() {
+            let old = self.arena.lits(clause);
+            flag_as_lost(&mut self.vars, old);
+            flag_as_gained(&mut self.vars, lits);
+            if self.links == Links::Occurrences {
+                let lost = old.iter().filter(|lit| !lits.contains(lit));
+                lost.for_each(|&lit| self.watches.remove(lit, clause));
+            }
+        }
+        self.arena.replace(clause, lits);
+        if self.links == Links::Watches {
+            self.link(clause);
+        }
+        Some(clause)
+    }
+
+    /// Keeps a learned clause for good, because it stands in for an irredundant one.
+    pub(crate) fn make_irredundant(&mut self, clause: ClauseRef) {
+        debug_assert_ne!(self.links, Links::Occurrences);
+        self.arena.make_irredundant(clause);
+        flag_as_gained(&mut self.vars, self.arena.lits(clause));
+    }
+
+    /// Reads a complete assignment off the trail and extends it to the eliminated variables.
+    pub(crate) fn read_model(&self, model: &mut Model) {
+        model.reset(self.vars.permanent_len());
+        for lit in self.vars.all_permanent() {
+            model.set(lit, self.vars.internal(lit).is_some_and(|lit| self.trail.is_true(lit)));
+        }
+        self.eliminated.complete(model);
+    }
+}
+
+/// The one way into the proof. A proof that cannot be written ends the search, which is then moot.
+#[inline]
+fn log(proof: &mut Option<Proof>, halt: &mut Halt, step: Step, lits: impl Iterator<Item = Lit>) {
+    if let Some(proof) = proof {
+        proof.write(step, lits);
+        if proof.has_failed() {
+            halt.trigger();
+        }
+    }
+}
+
+fn flag_as_gained(vars: &mut Variables, lits: &[Lit]) {
+    for lit in lits {
+        vars.set(lit.var(), Flag::Subsume);
+        vars.set(lit.var(), Flag::Factor);
+    }
+}
+
+fn flag_as_lost(vars: &mut Variables, lits: &[Lit]) {
+    lits.iter().for_each(|lit| vars.set(lit.var(), Flag::Eliminate));
+}

@@ -1,0 +1,278 @@
+//! For each literal, its binary clauses and the longer clauses that watch it.
+//!
+//! A binary clause exists only here, as the other literal in each of its two lists. A list holds
+//! its binary clauses first, padded to an even count, and then its watches, so that propagation
+//! reads one run of memory and never asks which kind an entry is. All lists share one pool; a full
+//! list moves to the pool's end with twice the room.
+
+use super::arena::ClauseRef;
+use super::table::{LitTable, prefetch};
+use crate::{Lit, Var};
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(crate) struct Watch {
+    /// Another literal of the clause. While it is true the clause need not be read.
+    pub(crate) blocker: Lit,
+    pub(crate) clause: ClauseRef,
+}
+
+const WATCH_WORDS: usize = 2;
+const _: () = assert!(size_of::<Watch>() == WATCH_WORDS * size_of::<Lit>());
+
+/// The invariant: `start + capacity` lies within the pool, and `words() <= capacity`.
+#[derive(Clone, Copy, Default)]
+struct List {
+    start: u32,
+    binaries: u32,
+    watches: u32,
+    capacity: u32,
+}
+
+impl List {
+    #[inline(always)]
+    fn binary_words(self) -> usize {
+        (self.binaries as usize + 1) & !1
+    }
+
+    #[inline(always)]
+    fn words(self) -> usize {
+        self.binary_words() + WATCH_WORDS * self.watches as usize
+    }
+
+    #[inline(always)]
+    fn first_watch(self) -> usize {
+        self.start as usize + self.binary_words()
+    }
+
+    #[inline(always)]
+    fn end(self) -> usize {
+        self.start as usize + self.words()
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Watches {
+    lists: LitTable<List>,
+    pool: Vec<Lit>,
+    /// Words of the pool that moved lists left behind.
+    abandoned: usize,
+}
+
+const UNUSED: Lit = Lit::from_code(0);
+
+impl Watches {
+    pub(super) fn grow(&mut self, variables: usize) {
+        self.lists.grow(variables, List::default());
+    }
+
+    /// The other literals of the binary clauses that hold `lit`.
+    #[inline(always)]
+    pub(crate) fn binaries(&self, lit: Lit) -> &[Lit] {
+        let List { start, binaries, .. } = self.lists[lit];
+        debug_assert!(self.lists[lit].end() <= self.pool.len());
+        // SAFETY: the list lies within the pool.
+        unsafe { self.pool.get_unchecked(start as usize..start as usize + binaries as usize) }
+    }
+
+    pub(crate) fn binaries_mut(&mut self, lit: Lit) -> &mut [Lit] {
+        let list = self.lists[lit];
+        &mut self.pool[list.start as usize..][..list.binaries as usize]
+    }
+
+    #[inline(always)]
+    pub(crate) fn long(&self, lit: Lit) -> &[Watch] {
+        let list = self.lists[lit];
+        debug_assert!(list.end() <= self.pool.len());
+        // SAFETY: the list lies within the pool, and a watch is two words with no invalid values.
+        unsafe {
+            let first = self.pool.as_ptr().add(list.first_watch());
+            std::slice::from_raw_parts(first.cast(), list.watches as usize)
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn long_mut(&mut self, lit: Lit) -> &mut [Watch] {
+        let list = self.lists[lit];
+        debug_assert!(list.end() <= self.pool.len());
+        // SAFETY: as in `long`.
+        unsafe {
+            let first = self.pool.as_mut_ptr().add(list.first_watch());
+            std::slice::from_raw_parts_mut(first.cast(), list.watches as usize)
+        }
+    }
+
+    /// Starts loading the record that says where a list is.
+    #[inline(always)]
+    pub(super) fn prefetch_record(&self, lit: Lit) {
+        prefetch(&self.lists[lit]);
+    }
+
+    /// Starts loading a list.
+    #[inline(always)]
+    pub(super) fn prefetch_list(&self, lit: Lit) {
+        prefetch(self.pool.as_ptr().wrapping_add(self.lists[lit].start as usize));
+    }
+
+    #[inline(always)]
+    pub(crate) fn push(&mut self, lit: Lit, watch: Watch) {
+        self.make_room(lit);
+        let list = &mut self.lists[lit];
+        debug_assert!(list.words() + WATCH_WORDS <= list.capacity as usize);
+        // SAFETY: `make_room` left two words free in a list that lies within the pool.
+        unsafe { self.pool.as_mut_ptr().add(list.end()).cast::<Watch>().write(watch) };
+        list.watches += 1;
+    }
+
+    pub(super) fn push_binary(&mut self, lit: Lit, other: Lit) {
+        if self.lists[lit].binaries.is_multiple_of(2) {
+            // No padding to use: the first watch gives way.
+            self.make_room(lit);
+            let list = self.lists[lit];
+            self.pool.copy_within(list.first_watch()..list.first_watch() + WATCH_WORDS, list.end());
+        }
+        let list = &mut self.lists[lit];
+        self.pool[(list.start + list.binaries) as usize] = other;
+        list.binaries += 1;
+    }
+
+    #[inline(always)]
+    fn make_room(&mut self, lit: Lit) {
+        let list = self.lists[lit];
+        if list.words() + WATCH_WORDS > list.capacity as usize {
+            self.relocate(lit);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn relocate(&mut self, lit: Lit) {
+        let list = &mut self.lists[lit];
+        let start = self.pool.len();
+        let capacity = 2 * (list.words() + WATCH_WORDS);
+        self.pool.extend_from_within(list.start as usize..list.end());
+        self.pool.resize(checked_words(start + capacity), UNUSED);
+        self.abandoned += list.capacity as usize;
+        list.start = start as u32;
+        list.capacity = capacity as u32;
+    }
+
+    #[inline(always)]
+    pub(crate) fn truncate(&mut self, lit: Lit, watches: usize) {
+        let list = &mut self.lists[lit];
+        list.watches = list.watches.min(watches as u32);
+    }
+
+    pub(crate) fn truncate_binaries(&mut self, lit: Lit, binaries: usize) {
+        let old = self.lists[lit];
+        let new = List { binaries: old.binaries.min(binaries as u32), ..old };
+        // The last watches fill the gap.
+        let moved = (old.first_watch() - new.first_watch()).min(old.end() - old.first_watch());
+        self.pool.copy_within(old.end() - moved..old.end(), new.first_watch());
+        self.lists[lit] = new;
+    }
+
+    pub(crate) fn retain(&mut self, lit: Lit, mut keep: impl FnMut(Watch) -> bool) {
+        let watches = self.long_mut(lit);
+        let mut kept = 0;
+        for index in 0..watches.len() {
+            watches[kept] = watches[index];
+            kept += usize::from(keep(watches[index]));
+        }
+        self.truncate(lit, kept);
+    }
+
+    pub(crate) fn retain_binaries(&mut self, lit: Lit, mut keep: impl FnMut(Lit) -> bool) {
+        let others = self.binaries_mut(lit);
+        let mut kept = 0;
+        for index in 0..others.len() {
+            others[kept] = others[index];
+            kept += usize::from(keep(others[index]));
+        }
+        self.truncate_binaries(lit, kept);
+    }
+
+    pub(super) fn remove(&mut self, lit: Lit, clause: ClauseRef) {
+        let watches = self.long_mut(lit);
+        let at =
+            watches.iter().rposition(|watch| watch.clause == clause).expect("a watched clause");
+        let last = watches.len() - 1;
+        watches[at] = watches[last];
+        self.truncate(lit, last);
+    }
+
+    pub(super) fn remove_binary(&mut self, lit: Lit, other: Lit) {
+        let others = self.binaries_mut(lit);
+        let at = others.iter().rposition(|&found| found == other).expect("a stored binary clause");
+        let last = others.len() - 1;
+        others[at] = others[last];
+        self.truncate_binaries(lit, last);
+    }
+
+    pub(super) fn is_fragmented(&self) -> bool {
+        self.abandoned > self.pool.len() / 3
+    }
+
+    /// Drops the empty lists of all variables but `kept`, and renames the binary clauses.
+    pub(super) fn renumber(&mut self, kept: &[Var], rename: impl Fn(Lit) -> Lit) {
+        self.lists.retain(kept);
+        for list in self.lists.entries() {
+            for other in &mut self.pool[list.start as usize..][..list.binaries as usize] {
+                *other = rename(*other);
+            }
+        }
+    }
+
+    /// Lays the pool out afresh, in the order of the literals. The binary clauses stay and
+    /// `new_binaries` join them. All watches go; each list gets room for one watch for each time
+    /// that `expected` names its literal, and some to spare.
+    pub(super) fn lay_out(
+        &mut self,
+        new_binaries: &[[Lit; 2]],
+        expected: impl Iterator<Item = Lit>,
+    ) {
+        let mut binaries = Vec::new();
+        for list in self.lists.entries_mut() {
+            binaries.extend_from_slice(&self.pool[list.start as usize..][..list.binaries as usize]);
+            // Until the lists are placed, `capacity` counts their new binary clauses.
+            (list.watches, list.capacity) = (0, 0);
+        }
+        expected.for_each(|lit| self.lists[lit].watches += 1);
+        new_binaries.as_flattened().iter().for_each(|&lit| self.lists[lit].capacity += 1);
+
+        let mut words = 0;
+        for list in self.lists.entries_mut() {
+            let planned = List {
+                binaries: list.binaries + list.capacity,
+                watches: list.watches + list.watches.div_ceil(2),
+                ..*list
+            };
+            *list =
+                List { start: words as u32, watches: 0, capacity: planned.words() as u32, ..*list };
+            words += planned.words();
+        }
+        self.pool.clear();
+        self.pool.shrink_to(4 * words);
+        self.pool.resize(checked_words(words), UNUSED);
+        self.abandoned = 0;
+
+        let mut rest = binaries.as_slice();
+        for list in self.lists.entries() {
+            let own;
+            (own, rest) = rest.split_at(list.binaries as usize);
+            self.pool[list.start as usize..][..own.len()].copy_from_slice(own);
+        }
+        for &[a, b] in new_binaries {
+            for (lit, other) in [(a, b), (b, a)] {
+                let list = &mut self.lists[lit];
+                self.pool[(list.start + list.binaries) as usize] = other;
+                list.binaries += 1;
+            }
+        }
+    }
+}
+
+fn checked_words(words: usize) -> usize {
+    assert!(words <= u32::MAX as usize, "watch lists exceed 16 GiB");
+    words
+}

@@ -1,0 +1,118 @@
+//! A plain forward DRAT checker. It keeps no assignment between steps and honours every deletion,
+//! so it is as strict as the format allows.
+
+use crate::calls::Clause;
+
+#[derive(Default)]
+pub(crate) struct Checker {
+    /// `None` once deleted.
+    clauses: Vec<Option<Clause>>,
+    /// The clauses that hold each literal.
+    occurrences: Vec<Vec<usize>>,
+    units: Vec<usize>,
+    pub(crate) refuted: bool,
+}
+
+fn slot(lit: i32) -> usize {
+    2 * lit.unsigned_abs() as usize + usize::from(lit < 0)
+}
+
+fn normal(clause: &[i32]) -> Clause {
+    let mut sorted = clause.to_vec();
+    sorted.sort_unstable();
+    sorted.dedup();
+    sorted
+}
+
+impl Checker {
+    pub(crate) fn assume(&mut self, clause: &[i32]) {
+        let clause = normal(clause);
+        self.cover(&clause);
+        clause.iter().for_each(|&lit| self.occurrences[slot(lit)].push(self.clauses.len()));
+        if clause.len() <= 1 {
+            self.units.push(self.clauses.len());
+        }
+        self.clauses.push(Some(clause));
+    }
+
+    fn cover(&mut self, clause: &[i32]) {
+        let needed = clause.iter().map(|&lit| (slot(lit) | 1) + 1).max().unwrap_or(0);
+        self.occurrences.resize(self.occurrences.len().max(needed), Vec::new());
+    }
+
+    /// Checks one line of a text proof.
+    pub(crate) fn step(&mut self, line: &str) -> Result<(), String> {
+        let numbers = line.strip_prefix("d ").unwrap_or(line).split(' ');
+        let mut clause: Clause = numbers.map(|word| word.parse().unwrap()).collect();
+        assert_eq!(clause.pop(), Some(0));
+        self.cover(&clause);
+        let sorted = normal(&clause);
+        if sorted.len() < clause.len() || clause.iter().any(|lit| clause.contains(&-lit)) {
+            return Err(format!("`{line}` repeats a variable"));
+        }
+        if line.starts_with('d') {
+            let mut holding = self.occurrences[slot(clause[0])].iter().copied();
+            let found = holding.find(|&at| self.clauses[at].as_ref() == Some(&sorted));
+            let at = found.ok_or_else(|| format!("`{line}` deletes what is not there"))?;
+            self.clauses[at] = None;
+            clause.iter().for_each(|&lit| self.occurrences[slot(lit)].retain(|&other| other != at));
+        } else if self.implies(&clause) || self.is_rat(&clause) {
+            self.refuted |= clause.is_empty();
+            self.assume(&clause);
+        } else {
+            return Err(format!("`{line}` does not follow"));
+        }
+        Ok(())
+    }
+
+    fn is_rat(&self, clause: &[i32]) -> bool {
+        let Some(&pivot) = clause.first() else { return false };
+        self.occurrences[slot(-pivot)].iter().all(|&at| {
+            let others = self.clauses[at].iter().flatten().filter(|&&lit| lit != -pivot);
+            self.implies(&clause.iter().chain(others).copied().collect::<Clause>())
+        })
+    }
+
+    /// Whether propagating the negation of `clause` gives a conflict.
+    pub(crate) fn implies(&self, clause: &[i32]) -> bool {
+        let mut pending: Clause = clause.iter().map(|lit| -lit).collect();
+        for unit in self.units.iter().filter_map(|&at| self.clauses[at].as_ref()) {
+            match unit.first() {
+                Some(&lit) => pending.push(lit),
+                None => return true,
+            }
+        }
+        let slots =
+            pending.iter().map(|&lit| (slot(lit) | 1) + 1).fold(self.occurrences.len(), usize::max);
+        let mut is_true = vec![false; slots];
+        while let Some(lit) = pending.pop() {
+            if is_true[slot(-lit)] {
+                return true;
+            }
+            if std::mem::replace(&mut is_true[slot(lit)], true) {
+                continue;
+            }
+            for &at in self.occurrences.get(slot(-lit)).into_iter().flatten() {
+                let mut open =
+                    self.clauses[at].iter().flatten().filter(|&&lit| !is_true[slot(-lit)]);
+                match (open.next(), open.next()) {
+                    (None, _) => return true,
+                    (Some(&last), None) => pending.push(last),
+                    _ => {}
+                }
+            }
+        }
+        false
+    }
+}
+
+#[test]
+fn the_checker_refuses_bad_steps() {
+    let mut checker = Checker::default();
+    [[1, 2], [-1, 2], [-2, 3], [-3, 1]].iter().for_each(|clause| checker.assume(clause));
+    assert!(checker.step("-2 0").is_err());
+    assert!(checker.step("d 1 3 0").is_err());
+    assert!(checker.step("0").is_err());
+    assert_eq!(checker.step("2 0"), Ok(()));
+    assert_eq!(checker.step("4 -1 0"), Ok(()));
+}

@@ -1,0 +1,71 @@
+//! Drawing a sequence of calls from a seed.
+
+use karc_solver::{OptionInfo, Options};
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+
+use crate::calls::{Call, Verb};
+use crate::formulas::{Random, formula, literals};
+
+/// Intervals and limits are mostly tiny, so that everything happens on a tiny formula.
+fn option_value(rng: &mut Random, option: &OptionInfo) -> u64 {
+    let tiny = (option.min + rng.random_range(0..6)).min(option.max);
+    match option.name {
+        "seed" => rng.random(),
+        "simplify" => rng.random_ratio(9, 10).into(),
+        "threads" => {
+            *[1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 3, rng.random_range(4..=8)]
+                .choose(rng)
+                .unwrap()
+        }
+        _ if option.max == 1 => rng.random_ratio(3, 5).into(),
+        name if name.ends_with("_interval") && rng.random_ratio(9, 10) => tiny,
+        _ => match rng.random_range(0..8) {
+            0..2 => tiny,
+            2 => rng.random_range(option.min..=option.max),
+            _ => option.default,
+        },
+    }
+}
+
+pub(crate) fn sequence(seed: u64) -> Vec<Call> {
+    let rng = &mut Random::seed_from_u64(seed);
+    let set = |option: &OptionInfo| Call::Set(option.name.to_owned(), option_value(rng, option));
+    let mut calls: Vec<Call> = Options::TABLE.iter().map(set).collect();
+    calls.extend(rng.random_ratio(2, 3).then_some(Call::Proof));
+
+    let (mut clauses, variables) = formula(rng);
+    let rounds = *[0, 0, 1, 2, 4, 8].choose(rng).unwrap();
+    let mut later =
+        clauses.split_off(clauses.len() - rng.random_range(0..=clauses.len() * rounds.min(2) / 8));
+    calls.extend(clauses.into_iter().map(|clause| Call::Lits(Verb::Add, clause)));
+    for _ in 0..rounds {
+        calls.extend((0..rng.random_range(1..4)).map(|_| query(rng, variables + 1)));
+        let batch = later.split_off(rng.random_range(0..=later.len()));
+        calls.extend(batch.into_iter().map(|clause| Call::Lits(Verb::Add, clause)));
+    }
+    calls.extend(later.into_iter().map(|clause| Call::Lits(Verb::Add, clause)));
+    let last =
+        Call::Lits(if rounds == 0 || rng.random() { Verb::Once } else { Verb::Solve }, Vec::new());
+    if rng.random_ratio(1, 5) {
+        calls.extend([Call::Ticks(rng.random_range(0..5000)), last.clone()]);
+    }
+    calls.extend([Call::Conflicts(-1), Call::Ticks(-1), last]);
+    calls
+}
+
+fn query(rng: &mut Random, variables: i32) -> Call {
+    let count = rng.random_range(0..5);
+    let lits = literals(rng, variables, count);
+    match rng.random_range(0..24) {
+        0 => Call::Conflicts(rng.random_range(-3..20)),
+        1 => Call::Ticks(rng.random_range(-1000..5000)),
+        2 => Call::Lits(Verb::Phase, lits),
+        3 => Call::Lits(Verb::Keep, lits),
+        4 => Call::Lits(Verb::Propagate, lits),
+        5..7 => Call::Lits(Verb::Enumerate, lits),
+        7..10 => Call::Lits(Verb::Simplify, Vec::new()),
+        10..12 if count > 0 => Call::Lits(Verb::Add, lits),
+        _ => Call::Lits(Verb::Solve, lits),
+    }
+}

@@ -1,0 +1,68 @@
+//! A seeded random tester: sequences of library calls under random options, with every model,
+//! every set of failed assumptions and every proof step checked. A failing sequence is shrunk and
+//! printed in the form of `regressions/`, whose files are all replayed.
+//!
+//! `KARC_SEQUENCES` and `KARC_FIRST_SEED` choose the seeds; `scripts/random-test.sh` sets them.
+
+mod calls;
+mod drat;
+mod formulas;
+mod generate;
+mod oracle;
+mod replay;
+mod shrink;
+
+use std::collections::BTreeMap;
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().expect("a whole number"))
+}
+
+#[test]
+fn random_call_sequences_pass_and_reach_every_technique() {
+    let first = setting("KARC_FIRST_SEED", 0);
+    let count = setting("KARC_SEQUENCES", 1500);
+    let mut reached: BTreeMap<&str, u64> = BTreeMap::new();
+    for seed in first..first + count {
+        let calls = generate::sequence(seed);
+        match replay::run(&calls) {
+            Ok(statistics) => {
+                for (name, value) in statistics.iter() {
+                    *reached.entry(name).or_default() += u64::from(value > 0);
+                }
+            }
+            Err(fault) => panic!("seed {seed}: {fault}\n{}", calls::print(&shrink::shrink(calls))),
+        }
+    }
+    println!("{count} sequences passed. Sequences in which each counter moved:");
+    reached.iter().for_each(|(name, sequences)| println!("{name:>28} {sequences}"));
+    reached.retain(|_, sequences| *sequences == 0);
+    assert!(count < 1500 || reached.is_empty(), "never reached: {:?}", reached.keys());
+}
+
+#[test]
+fn sequences_that_once_failed_pass() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/random/regressions");
+    for entry in std::fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        let calls = calls::parse(&std::fs::read_to_string(&path).unwrap());
+        assert_eq!(replay::run(&calls).err(), None, "{}", path.display());
+    }
+}
+
+#[test]
+fn one_seed_gives_one_run() {
+    for seed in 0..30 {
+        let mut calls = generate::sequence(seed);
+        calls.retain(|call| !matches!(call, calls::Call::Set(name, _) if name == "threads"));
+        assert_eq!(replay::run(&calls), replay::run(&calls));
+    }
+}
+
+#[test]
+fn printed_sequences_parse_back() {
+    for seed in 0..30 {
+        let calls = generate::sequence(seed);
+        assert_eq!(calls::parse(&calls::print(&calls)), calls);
+    }
+}

@@ -1,0 +1,199 @@
+//! Making the calls of a sequence and checking each answer.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex};
+
+use karc_solver::{Lit, Options, ProofFormat, Solver, Statistics, Status};
+
+use crate::calls::{Call, Clause, Verb};
+use crate::drat::Checker;
+use crate::oracle::is_satisfiable;
+
+#[derive(Clone, Default)]
+struct Pipe(Arc<Mutex<Vec<u8>>>);
+
+impl Write for Pipe {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn lits(numbers: &[i32]) -> Vec<Lit> {
+    numbers.iter().map(|&number| Lit::from_dimacs(number).unwrap()).collect()
+}
+
+fn numbers(lits: &[Lit]) -> Clause {
+    lits.iter().map(|lit| lit.to_dimacs()).collect()
+}
+
+fn holds(solver: &Solver, number: i32) -> bool {
+    solver.value(Lit::from_dimacs(number).unwrap())
+}
+
+struct Session {
+    solver: Solver,
+    clauses: Vec<Clause>,
+    proof: Option<(Pipe, Checker)>,
+    /// Whether a conflict budget is set, and a tick budget.
+    budgets: [bool; 2],
+}
+
+/// The solver's final statistics, or what went wrong.
+pub(crate) fn run(calls: &[Call]) -> Result<Statistics, String> {
+    std::panic::catch_unwind(|| run_or_panic(calls)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_owned()
+    })
+}
+
+fn run_or_panic(calls: &[Call]) -> Statistics {
+    let mut options = Options::default();
+    for call in calls {
+        if let Call::Set(name, value) = call {
+            options.set(name, &value.to_string()).unwrap();
+        }
+    }
+    let solver = Solver::with_options(options);
+    let mut session = Session { solver, clauses: Vec::new(), proof: None, budgets: [false; 2] };
+    if calls.contains(&Call::Proof) {
+        let pipe = Pipe::default();
+        session.solver.set_proof(pipe.clone(), ProofFormat::Text);
+        session.proof = Some((pipe, Checker::default()));
+    }
+    for call in calls {
+        match call {
+            Call::Set(..) | Call::Proof => {}
+            Call::Conflicts(budget) => {
+                session.solver.set_conflict_budget((*budget).try_into().ok());
+                session.budgets[0] = *budget >= 0;
+            }
+            Call::Ticks(budget) => {
+                session.solver.set_tick_budget((*budget).try_into().ok());
+                session.budgets[1] = *budget >= 0;
+            }
+            Call::Lits(verb, numbers) => session.call(*verb, numbers),
+        }
+    }
+    session.solver.statistics().clone()
+}
+
+impl Session {
+    fn call(&mut self, verb: Verb, given: &[i32]) {
+        match verb {
+            Verb::Add => {
+                self.solver.add_clause(&lits(given));
+                self.clauses.push(given.to_vec());
+                self.proof.iter_mut().for_each(|(_, checker)| checker.assume(given));
+            }
+            Verb::Solve => {
+                let status = self.solver.solve_assuming(&lits(given));
+                self.check_answer(status, given);
+                self.check_fixed(given);
+            }
+            Verb::Once => {
+                let status = self.solver.solve_once();
+                self.check_answer(status, &[]);
+            }
+            Verb::Enumerate => self.enumerate(given),
+            Verb::Propagate => self.propagate(given),
+            Verb::Simplify => self.simplify(),
+            Verb::Phase if given.is_empty() => self.solver.clear_phases(),
+            Verb::Phase => lits(given).iter().for_each(|&lit| self.solver.set_phase(lit)),
+            Verb::Keep => lits(given).iter().for_each(|lit| self.solver.keep(lit.var())),
+        }
+    }
+
+    fn check_proof(&mut self) {
+        if let Some((pipe, checker)) = &mut self.proof {
+            let text = String::from_utf8(std::mem::take(&mut pipe.0.lock().unwrap())).unwrap();
+            text.lines().for_each(|line| checker.step(line).unwrap());
+        }
+    }
+
+    fn check_answer(&mut self, status: Status, assumptions: &[i32]) {
+        self.check_proof();
+        match status {
+            Status::Unknown => assert!(self.budgets.contains(&true), "no answer and no budget"),
+            Status::Satisfiable => {
+                assert!(
+                    assumptions.iter().all(|&lit| holds(&self.solver, lit)),
+                    "a false assumption"
+                );
+                check_model(&self.clauses, |lit| holds(&self.solver, lit));
+            }
+            Status::Unsatisfiable => {
+                let failed = numbers(self.solver.failed());
+                assert!(failed.iter().all(|lit| assumptions.contains(lit)), "blames no assumption");
+                let is_refuted = match &self.proof {
+                    Some((_, checker)) if failed.is_empty() => checker.refuted,
+                    Some((_, checker)) => {
+                        checker.implies(&failed.iter().map(|lit| -lit).collect::<Clause>())
+                    }
+                    None => !is_satisfiable(&self.clauses, &failed),
+                };
+                assert!(is_refuted, "not refuted under {failed:?}");
+            }
+        }
+    }
+
+    fn check_fixed(&self, given: &[i32]) {
+        if let Some(&lit) = lits(given).iter().find(|&&lit| self.solver.fixed(lit) == Some(false)) {
+            assert!(!is_satisfiable(&self.clauses, &[lit.to_dimacs()]), "{lit} is not fixed");
+        }
+    }
+
+    fn enumerate(&mut self, given: &[i32]) {
+        let projection: Vec<_> = lits(given).iter().map(|lit| lit.var()).collect();
+        let signed = |mask: usize| {
+            given
+                .iter()
+                .enumerate()
+                .map(move |(at, lit)| if mask >> at & 1 == 1 { *lit } else { -lit })
+        };
+        let mut seen = BTreeSet::new();
+        let status = self.solver.enumerate(&projection, |solver| {
+            check_model(&self.clauses, |lit| holds(solver, lit));
+            let mask =
+                (0..1 << given.len()).find(|&mask| signed(mask).all(|lit| holds(solver, lit)));
+            assert!(seen.insert(mask.unwrap()), "a model came twice");
+            ControlFlow::Continue(())
+        });
+        self.check_proof();
+        if status != Status::Unsatisfiable {
+            return self.check_answer(status, &[]);
+        }
+        for mask in (0..1 << given.len()).filter(|mask| !seen.contains(mask)) {
+            assert!(
+                !is_satisfiable(&self.clauses, &signed(mask).collect::<Clause>()),
+                "a model was missed"
+            );
+        }
+    }
+
+    fn propagate(&mut self, given: &[i32]) {
+        let Some(implied) = self.solver.propagate(&lits(given)) else {
+            return assert!(
+                !is_satisfiable(&self.clauses, given),
+                "a conflict where there is a model"
+            );
+        };
+        assert!(lits(given).iter().all(|lit| implied.contains(lit)), "an assumption is left out");
+        self.clauses.push(implied.iter().map(|lit| -lit.to_dimacs()).collect());
+        assert!(!is_satisfiable(&self.clauses, given), "a literal is not implied");
+        self.clauses.pop();
+    }
+
+    fn simplify(&mut self) {}
+}
+
+fn check_model(clauses: &[Clause], holds: impl Fn(i32) -> bool) {
+    for clause in clauses {
+        assert!(clause.iter().any(|&lit| holds(lit)), "the model falsifies {clause:?}");
+    }
+}
