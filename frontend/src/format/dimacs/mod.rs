@@ -1,0 +1,10 @@
+//! DIMACS CNF and its incremental dialect.
+
+mod clauses;
+mod reader;
+mod scanner;
+#[cfg(test)]
+mod tests;
+
+pub use clauses::Clauses;
+pub use reader::{Item, Reader};

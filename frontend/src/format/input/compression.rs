@@ -1,0 +1,147 @@
+//! Recognises compressed streams by their first bytes and unpacks them.
+
+use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
+
+use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
+use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
+
+/// Any stream of bytes.
+pub(super) type Source = Box<dyn Read + Send>;
+
+/// The length of an LZMA header, the longest signature.
+const SIGNATURE_BYTES: usize = 13;
+
+/// A download of `f.cnf.xz` is sometimes gzipped again on the way. More layers are no accident.
+const MAX_LAYERS: usize = 3;
+
+/// Just above the largest dictionary that `xz` writes, 1.5 GiB.
+const MAX_DICTIONARY_KIB: u32 = 1_600 << 10;
+
+/// The largest window that `zstd --long` writes.
+const MAX_ZSTD_WINDOW: u64 = 1 << 31;
+
+/// Reads up to `count` bytes, and returns them with a stream that still starts with them.
+pub(super) fn peek(mut source: Source, count: usize) -> io::Result<(Vec<u8>, Source)> {
+    let mut head = Vec::with_capacity(count);
+    source.by_ref().take(count as u64).read_to_end(&mut head)?;
+    // A terminal that has signalled its end would wait again if it were read again.
+    let rest: Source = if head.len() < count { Box::new(io::empty()) } else { source };
+    Ok((head.clone(), Box::new(Cursor::new(head).chain(rest))))
+}
+
+/// Removes every layer of compression. Concatenated streams are read to the end.
+pub(super) fn unpack(mut source: Source) -> io::Result<Source> {
+    for _ in 0..=MAX_LAYERS {
+        let (head, whole) = peek(source, SIGNATURE_BYTES)?;
+        let buffered = BufReader::with_capacity(1 << 16, whole);
+        source = match head[..] {
+            [0x1f, 0x8b, ..] => named("gzip", flate2::bufread::MultiGzDecoder::new(buffered)),
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
+                named("xz", lzma_rust2::XzReader::new_mem_limit(buffered, true, MAX_DICTIONARY_KIB))
+            }
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
+                named("bzip2", bzip2::bufread::MultiBzDecoder::new(buffered))
+            }
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+                named("zstd", ZstdFrames::new(buffered))
+            }
+            [b'P', b'K', 3, 4, ..] | [b'7', b'z', 0xbc, 0xaf, ..] => {
+                return Err(io::Error::other("this is a zip or 7z archive; unpack it first"));
+            }
+            _ if is_lzma_header(&head) => {
+                let reader =
+                    lzma_rust2::LzmaReader::new_mem_limit(buffered, MAX_DICTIONARY_KIB, None);
+                named("lzma", reader.map_err(|error| damaged("lzma", error))?)
+            }
+            _ => return Ok(buffered.into_inner()),
+        };
+    }
+    Err(io::Error::other(format!("compressed more than {MAX_LAYERS} times over")))
+}
+
+/// LZMA has no signature, but its header has few valid values: a byte of model parameters, a
+/// dictionary of 2^n or 2^n + 2^(n-1) bytes, and a length that is unknown or plausible.
+fn is_lzma_header(head: &[u8]) -> bool {
+    let &[parameters, a, b, c, d, ref length @ ..] = head else { return false };
+    let Ok(length) = length.try_into().map(u64::from_le_bytes) else { return false };
+    let dictionary = u32::from_le_bytes([a, b, c, d]);
+    parameters < 225
+        && dictionary >= 4096
+        && matches!(dictionary >> dictionary.trailing_zeros(), 1 | 3)
+        && (length == u64::MAX || length < 1 << 38)
+}
+
+fn damaged(method: &str, error: io::Error) -> io::Error {
+    if error.raw_os_error().is_some() {
+        error
+    } else if error.kind() == ErrorKind::UnexpectedEof {
+        io::Error::other(format!("the {method} stream breaks off"))
+    } else {
+        io::Error::other(format!("the {method} stream is damaged or breaks off ({error})"))
+    }
+}
+
+fn named(method: &'static str, decoder: impl Read + Send + 'static) -> Source {
+    Box::new(Named { method, decoder })
+}
+
+/// A decoder whose errors say which kind of stream was damaged.
+struct Named<R> {
+    method: &'static str,
+    decoder: R,
+}
+
+impl<R: Read> Read for Named<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.decoder.read(out).map_err(|error| damaged(self.method, error))
+    }
+}
+
+/// All frames of a zstd stream. `ruzstd` alone stops after one and compares no checksum.
+struct ZstdFrames<R> {
+    source: R,
+    frame: FrameDecoder,
+}
+
+impl<R: BufRead> ZstdFrames<R> {
+    fn new(source: R) -> Self {
+        let mut frame = FrameDecoder::new();
+        frame.set_max_window_size(MAX_ZSTD_WINDOW);
+        ZstdFrames { source, frame }
+    }
+
+    fn start_frame(&mut self) -> io::Result<()> {
+        match self.frame.reset(&mut self.source) {
+            Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
+                length,
+                ..
+            })) => {
+                let skipped =
+                    io::copy(&mut (&mut self.source).take(length.into()), &mut io::sink())?;
+                if skipped < length.into() { Err(ErrorKind::UnexpectedEof.into()) } else { Ok(()) }
+            }
+            started => started.map_err(io::Error::other),
+        }
+    }
+}
+
+impl<R: BufRead> Read for ZstdFrames<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        while self.frame.can_collect() == 0 {
+            if !self.frame.is_finished() {
+                let block = BlockDecodingStrategy::UptoBlocks(1);
+                self.frame.decode_blocks(&mut self.source, block).map_err(io::Error::other)?;
+                continue;
+            }
+            let stored = self.frame.get_checksum_from_data();
+            if stored.is_some() && stored != self.frame.get_calculated_checksum() {
+                return Err(io::Error::other("wrong checksum"));
+            }
+            if self.source.fill_buf()?.is_empty() {
+                return Ok(0);
+            }
+            self.start_frame()?;
+        }
+        self.frame.read(out)
+    }
+}
