@@ -1,3 +1,38 @@
-//! The `karc` command.
+//! The `karc` command: arguments, signals and printing. The solving is in the libraries.
 
-fn main() {}
+mod assignment;
+#[allow(dead_code, unused_imports, reason = "parts of it serve only the subcommands")]
+mod session;
+mod settings;
+mod solve;
+
+use clap::Parser;
+
+const AFTER_HELP: &str = "\
+The format (DIMACS CNF, iCNF, WCNF and SAT, XCSP3, OPB) and the compression (gzip, xz, lzma, bzip2,
+zstd) are recognised from the content.
+
+Exit status: 10 satisfiable, 20 unsatisfiable, 30 optimum found, 0 unknown, 1 error or unsupported.";
+
+/// A SAT solver, and a constraint solver built on it
+#[derive(Debug, Parser)]
+#[command(
+    name = "karc",
+    version,
+    args_conflicts_with_subcommands = true,
+    args_override_self = true
+)]
+#[command(after_help = AFTER_HELP, after_long_help = format!("{AFTER_HELP}\n\n{}", settings::help()))]
+struct Cli {
+    #[command(flatten)]
+    solve: solve::Args,
+}
+
+fn main() {
+    let cli = Cli::try_parse().unwrap_or_else(|error| {
+        // A closed pipe is no reason to say more. A usage error has status 1, like every error.
+        let _ = error.print();
+        session::exit(error.use_stderr().into())
+    });
+    cli.solve.common.run(|session| solve::run(&cli.solve, session))
+}

@@ -1,0 +1,76 @@
+//! A truth assignment as the SAT Competition prints it.
+
+use std::io::{self, Write};
+
+use anyhow::{Result, bail};
+use karc_frontend::format::dimacs::Clauses;
+use karc_solver::{Lit, Var};
+
+use crate::session::Printable;
+
+/// A `v` line is wrapped before it passes this many characters.
+const LINE_WIDTH: usize = 78;
+
+/// The values of the variables from 1 to `variables`.
+pub(crate) struct Assignment<F> {
+    pub(crate) variables: usize,
+    pub(crate) is_true: F,
+}
+
+impl<F: Fn(Lit) -> bool> Assignment<F> {
+    /// The guard before an answer is printed: fails unless every clause, as it was read, holds.
+    pub(crate) fn check(&self, clauses: &Clauses) -> Result<()> {
+        if let Some((position, _)) = clauses.first_falsified(&self.is_true) {
+            bail!(
+                "internal error: the model found falsifies clause {}; please report this",
+                position + 1
+            );
+        }
+        Ok(())
+    }
+
+    /// The true literal of each variable.
+    pub(crate) fn literals(&self) -> impl Iterator<Item = Lit> {
+        let variables = (0..self.variables as u32).map(Var::new);
+        variables.map(|var| var.lit((self.is_true)(var.positive())))
+    }
+}
+
+impl<F: Fn(Lit) -> bool> Printable for Assignment<F> {
+    fn text(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_literals(out, "v", self.literals())
+    }
+
+    fn json(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_json_literals(out, self.literals())
+    }
+}
+
+/// Writes literals and a closing 0 on as many lines as they need, each opened by `prefix`.
+pub(crate) fn write_literals(
+    out: &mut dyn Write,
+    prefix: &str,
+    literals: impl Iterator<Item = Lit>,
+) -> io::Result<()> {
+    let (mut line, mut digits) = (prefix.to_owned(), itoa::Buffer::new());
+    for number in literals.map(Lit::to_dimacs).chain([0]) {
+        let word = digits.format(number);
+        if line.len() + 1 + word.len() > LINE_WIDTH {
+            line.push('\n');
+            out.write_all(line.as_bytes())?;
+            line.truncate(prefix.len());
+        }
+        line.push(' ');
+        line.push_str(word);
+    }
+    writeln!(out, "{line}")
+}
+
+/// Writes literals as a JSON array of numbers.
+pub(crate) fn write_json_literals(
+    out: &mut dyn Write,
+    literals: impl Iterator<Item = Lit>,
+) -> io::Result<()> {
+    use serde::Serializer;
+    Ok(serde_json::Serializer::new(out).collect_seq(literals.map(Lit::to_dimacs))?)
+}

@@ -1,0 +1,131 @@
+//! What every subcommand runs inside: limits, signals, the report on standard output, and the exit.
+
+mod limits;
+mod memory;
+mod output;
+mod report;
+
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::Result;
+use clap::{ArgAction, Args, ValueEnum};
+use karc_frontend::format::{Format, Input, ReadError};
+use karc_solver::Stop;
+
+pub(crate) use self::limits::Limits;
+pub(crate) use self::output::{Output, Stdout, exit, refuse_same_file};
+pub(crate) use self::report::{Printable, Report, Verdict};
+
+/// The options that all subcommands share.
+#[derive(Args, Debug)]
+pub(crate) struct Common {
+    #[command(flatten)]
+    limits: Limits,
+
+    /// Print no comment lines
+    #[arg(short, long, help_heading = "Output")]
+    quiet: bool,
+
+    /// Print more: encoding sizes and all statistics; twice, a log on standard error
+    #[arg(short, long, action = ArgAction::Count, help_heading = "Output")]
+    verbose: u8,
+
+    /// Print one JSON object in place of the c, s and v lines
+    #[arg(long, help_heading = "Output")]
+    pub(crate) json: bool,
+
+    /// Refuse an input that would otherwise be read with a warning
+    #[arg(long, help_heading = "Input")]
+    strict: bool,
+
+    /// Read the input as this format, whatever its content suggests
+    #[arg(long, value_enum, help_heading = "Input")]
+    format: Option<FormatName>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum FormatName {
+    Cnf,
+    Wcnf,
+    Opb,
+    Sat,
+    Xcsp3,
+    Flatzinc,
+}
+
+/// A running subcommand's link to the outside.
+pub(crate) struct Session<'a> {
+    pub(crate) report: &'static Report,
+    /// Requested by a signal or a limit. Work that does not end soon after is cut off.
+    pub(crate) stop: Stop,
+    common: &'a Common,
+}
+
+impl Common {
+    /// Runs a subcommand and ends the process: with status 0 if `body` returns without having
+    /// called [`Report::finish`], and with the error and status 1 if it fails.
+    pub(crate) fn run(&self, body: impl FnOnce(&Session) -> Result<()>) -> ! {
+        start_logging(self.verbose);
+        let report = Report::new(self.quiet, self.verbose > 0, self.json);
+        let outcome = self.limits.start(move || report.give_up()).and_then(|stop| {
+            let outcome = body(&Session { report, stop: stop.clone(), common: self });
+            // Each layer has its own error for a stop, and they all mean the same here.
+            if outcome.as_ref().is_err_and(is_stop) && stop.is_requested() {
+                report.give_up();
+            }
+            outcome
+        });
+        match outcome {
+            Ok(()) => report.close(),
+            Err(error) => {
+                let unsupported =
+                    matches!(error.downcast_ref(), Some(ReadError::Unsupported { .. }));
+                report.fail(&error, unsupported)
+            }
+        }
+    }
+}
+
+fn is_stop(error: &anyhow::Error) -> bool {
+    matches!(error.downcast_ref(), Some(ReadError::Stopped))
+}
+
+impl Session<'_> {
+    /// Opens the problem file, or standard input for `-`.
+    pub(crate) fn open(&self, path: &Path) -> Result<Input> {
+        let mut input = Input::open(path, self.stop.clone())?;
+        input.set_strict(self.common.strict);
+        if let Some(name) = self.common.format {
+            input.set_format(match name {
+                FormatName::Cnf => Format::Cnf,
+                FormatName::Wcnf => Format::Wcnf,
+                FormatName::Opb => Format::Opb,
+                FormatName::Sat => Format::Sat,
+                FormatName::Xcsp3 => Format::Xcsp3,
+                FormatName::Flatzinc => Format::FlatZinc,
+            });
+        }
+        Ok(input)
+    }
+}
+
+/// Sends the libraries' warnings to standard error. `KARC_LOG` overrides the level.
+pub(crate) fn start_logging(verbosity: u8) {
+    let level = match verbosity {
+        0 | 1 => log::LevelFilter::Warn,
+        2 => log::LevelFilter::Info,
+        _ => log::LevelFilter::Debug,
+    };
+    env_logger::Builder::new()
+        .filter_level(level)
+        .parse_env("KARC_LOG")
+        .format(|out, record| {
+            let level = match record.level() {
+                log::Level::Warn => "warning".to_owned(),
+                level => level.as_str().to_lowercase(),
+            };
+            writeln!(out, "karc: {level}: {}", record.args())
+        })
+        .init();
+}

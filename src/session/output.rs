@@ -1,0 +1,159 @@
+//! Output files that appear whole or not at all, and the ways out of the process that see to it.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::{Context, Result, bail};
+
+use super::memory::Exemption;
+
+/// Temporary files that must not outlive the process.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn with_unfinished<T>(action: impl FnOnce(&mut Vec<PathBuf>) -> T) -> T {
+    let _exempt = Exemption::new();
+    action(&mut UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner))
+}
+
+fn remove_all(paths: &[PathBuf]) {
+    for path in paths {
+        // Nobody is left to tell, and a file that was renamed into place is already gone.
+        let _ = fs::remove_file(path);
+    }
+}
+
+/// Ends the process without freeing its memory, which can take seconds.
+pub(crate) fn exit(status: u8) -> ! {
+    with_unfinished(|paths| {
+        remove_all(paths);
+        std::process::exit(status.into())
+    })
+}
+
+/// Ends the process as the signal would have, had it not been caught or ignored.
+pub(super) fn die_of(signal: i32) -> ! {
+    with_unfinished(|paths| remove_all(paths));
+    let _ = signal_hook::low_level::emulate_default_handler(signal);
+    exit(1)
+}
+
+/// Standard output. When its reader has gone, the process ends quietly, as Unix tools do.
+pub(crate) struct Stdout;
+
+fn unless_closed<T>(result: io::Result<T>) -> io::Result<T> {
+    match result {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => die_of(libc::SIGPIPE),
+        result => result,
+    }
+}
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let _exempt = Exemption::new();
+        unless_closed(io::stdout().write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        unless_closed(io::stdout().flush())
+    }
+}
+
+/// Refuses to write to a file that is also being read, under whatever name.
+pub(crate) fn refuse_same_file(output: &Path, input: &Path) -> Result<()> {
+    let input = if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
+    if let (Ok(written), Ok(read)) = (fs::metadata(output), fs::metadata(input))
+        && written.is_file()
+        && (written.dev(), written.ino()) == (read.dev(), read.ino())
+    {
+        bail!("{}: will not overwrite an input file", output.display());
+    }
+    Ok(())
+}
+
+/// A buffered output file that takes its name only in [`Output::commit`].
+///
+/// Until then it is a hidden file beside its target, and whatever had the name is untouched. Pipes
+/// and devices are written directly.
+pub(crate) struct Output {
+    name: String,
+    writer: BufWriter<Box<dyn Write + Send>>,
+    /// The temporary file and its target.
+    rename: Option<(PathBuf, PathBuf)>,
+}
+
+impl Output {
+    /// Opens `path`, or standard output for `None` and `-`. None of `inputs` may be the same file.
+    pub(crate) fn create(path: Option<&Path>, inputs: &[&Path]) -> Result<Output> {
+        let Some(path) = path.filter(|path| *path != Path::new("-")) else {
+            return Ok(Output::over("standard output".to_owned(), Box::new(Stdout), None));
+        };
+        inputs.iter().try_for_each(|input| refuse_same_file(path, input))?;
+        Output::open(path).with_context(|| format!("{}: cannot write", path.display()))
+    }
+
+    fn open(path: &Path) -> io::Result<Output> {
+        let name = path.display().to_string();
+        let existing = fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(|file| !file.is_file()) || path.starts_with("/dev/stdout")
+        {
+            return Ok(Output::over(
+                name,
+                Box::new(File::options().append(true).open(path)?),
+                None,
+            ));
+        }
+        // A link stays a link: the file behind it is replaced.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let (file, temporary) = with_unfinished(|paths| {
+            let temporary =
+                target.with_file_name(format!(".karc-{}-{}", std::process::id(), paths.len()));
+            let file = File::create_new(&temporary)?;
+            paths.push(temporary.clone());
+            io::Result::Ok((file, temporary))
+        })?;
+        if let Some(existing) = existing {
+            file.set_permissions(existing.permissions())?;
+        }
+        Ok(Output::over(name, Box::new(file), Some((temporary, target))))
+    }
+
+    fn over(
+        name: String,
+        sink: Box<dyn Write + Send>,
+        rename: Option<(PathBuf, PathBuf)>,
+    ) -> Output {
+        Output { name, writer: BufWriter::with_capacity(1 << 16, sink), rename }
+    }
+
+    /// Flushes the output and gives it its name.
+    pub(crate) fn commit(mut self) -> Result<()> {
+        self.flush()?;
+        if let Some((temporary, target)) = &self.rename {
+            fs::rename(temporary, target).map_err(|error| self.named(error))?;
+        }
+        Ok(())
+    }
+
+    fn named(&self, error: io::Error) -> io::Error {
+        io::Error::new(error.kind(), format!("{}: cannot write: {error}", self.name))
+    }
+}
+
+impl Write for Output {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes).map_err(|error| self.named(error))
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.writer.write_all(bytes).map_err(|error| self.named(error))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush().map_err(|error| self.named(error))
+    }
+}

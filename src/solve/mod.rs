@@ -1,0 +1,90 @@
+//! `karc [FILE] [PROOF]`: solves a problem of any format.
+
+mod cnf;
+mod incremental;
+mod progress;
+mod proof;
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use karc_frontend::format::Format;
+use karc_solver::Solver;
+
+use self::proof::ProofArgs;
+use crate::session::{Common, Session};
+use crate::settings::Settings;
+
+#[derive(clap::Args, Debug)]
+pub(crate) struct Args {
+    /// The problem; standard input if absent or "-"
+    #[arg(default_value = "-", hide_default_value = true, value_hint = clap::ValueHint::FilePath)]
+    file: PathBuf,
+
+    #[command(flatten)]
+    proof: ProofArgs,
+
+    /// Print every solution
+    #[arg(long, group = "enumeration", help_heading = "Solutions")]
+    all: bool,
+
+    /// Print up to N solutions
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(group = "enumeration", help_heading = "Solutions")]
+    solutions: Option<u64>,
+
+    /// Count the solutions
+    #[arg(long, group = "enumeration", help_heading = "Solutions")]
+    count: bool,
+
+    /// Leave out the v lines
+    #[arg(short, long, help_heading = "Output")]
+    no_model: bool,
+
+    /// Stop after this many conflicts
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    conflicts: Option<u64>,
+
+    #[command(flatten)]
+    settings: Settings,
+
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+impl Args {
+    fn enumerates(&self) -> bool {
+        self.all || self.count || self.solutions.is_some()
+    }
+
+    fn prints_solutions(&self) -> bool {
+        !self.no_model && !self.count
+    }
+}
+
+pub(crate) fn run(args: &Args, session: &Session) -> Result<()> {
+    let report = session.report;
+    let mut solver = args.settings.solver(session)?;
+    solver.set_conflict_budget(args.conflicts);
+    args.proof.prepare(&args.file, report)?;
+    report.comment(concat!("karc ", env!("CARGO_PKG_VERSION")));
+    if args.file == Path::new("-") && std::io::stdin().is_terminal() {
+        report.comment("reading from the terminal; karc --help shows other ways");
+    }
+    let mut input = session.open(&args.file)?;
+    let format = input.format()?;
+    report.comment(format_args!("reading {} as {format}", input.name()));
+    progress::show(&mut solver, report);
+    match format {
+        Format::Cnf => cnf::solve(args, session, input, solver),
+        Format::IncrementalCnf => incremental::solve(args, session, input, solver),
+        format => bail!("{}: no reader for {format}", input.name()),
+    }
+}
+
+/// What every run does between the end of its search and its answer.
+fn wind_up(args: &Args, session: &Session, solver: &mut Solver) -> Result<()> {
+    session.report.statistics(solver.statistics().iter());
+    args.proof.finish(solver)
+}

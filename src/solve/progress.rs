@@ -1,0 +1,45 @@
+//! The table that shows a search at work.
+
+use karc_solver::Solver;
+
+use crate::session::Report;
+
+const ROWS_BETWEEN_HEADINGS: u64 = 20;
+
+/// The first rows show the preprocessing, during which the conflicts stand still.
+const FIRST_ROWS: u64 = 8;
+
+/// Later rows are an eighth more conflicts apart, up to this many: some seconds on a hard formula.
+const MAX_GAP: u64 = 100_000;
+
+/// Prints a row now and then, or with `-v` for every event.
+pub(super) fn show(solver: &mut Solver, report: &'static Report) {
+    if report.is_quiet() {
+        return;
+    }
+    let (mut rows, mut due) = (0, 0);
+    solver.on_progress(move |now| {
+        if now.conflicts < due && rows >= FIRST_ROWS && !report.is_verbose() {
+            return;
+        }
+        due = now.conflicts + (now.conflicts / 8).clamp(100, MAX_GAP);
+        if rows % ROWS_BETWEEN_HEADINGS == 0 {
+            report.comment(
+                " seconds     MB  conflicts  restarts  variables   binaries    clauses   learned  glue  event",
+            );
+        }
+        rows += 1;
+        let (seconds, megabytes) = report.resources();
+        report.comment(format_args!(
+            "{seconds:>8.2} {megabytes:>6.0} {:>10} {:>9} {:>10} {:>10} {:>10} {:>9} {:>5.1}  {}",
+            now.conflicts,
+            now.restarts,
+            now.variables,
+            now.binaries,
+            now.irredundant,
+            now.learned,
+            now.glue,
+            now.event,
+        ));
+    });
+}

@@ -1,0 +1,113 @@
+//! Where the proof goes, and what it must not overwrite.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use karc_frontend::format::{Format, Input};
+use karc_solver::{ProofFormat, Solver, Stop};
+
+use crate::session::{Report, Stdout, refuse_same_file};
+
+/// This much of an existing file decides whether it is a formula or an older proof.
+const EXAMINED_BYTES: u64 = 1 << 20;
+
+#[derive(clap::Args, Debug)]
+pub(super) struct ProofArgs {
+    /// Where to write a DRAT proof; "-" is standard output, in text
+    #[arg(value_name = "PROOF", conflicts_with_all = ["proof", "enumeration"])]
+    proof_operand: Option<PathBuf>,
+
+    /// Write a DRAT proof to this file
+    #[arg(long, value_name = "FILE", conflicts_with = "enumeration", help_heading = "Proof")]
+    proof: Option<PathBuf>,
+
+    /// Write the proof as text
+    #[arg(long, help_heading = "Proof")]
+    no_binary: bool,
+
+    /// Let the proof replace a file that looks like a formula
+    #[arg(short, long, help_heading = "Proof")]
+    force: bool,
+}
+
+impl ProofArgs {
+    pub(super) fn path(&self) -> Option<&Path> {
+        self.proof.as_deref().or(self.proof_operand.as_deref())
+    }
+
+    /// Refuses a destination that would lose something. Nothing is written yet.
+    pub(super) fn prepare(&self, input: &Path, report: &Report) -> Result<()> {
+        let Some(path) = self.path() else { return Ok(()) };
+        if path == Path::new("-") {
+            ensure!(!report.is_json, "the proof and --json cannot share standard output");
+            report.silence();
+            return Ok(());
+        }
+        refuse_same_file(path, input)?;
+        if !self.force
+            && let Some(format) = formula_in(path)
+        {
+            bail!(
+                "{}: will not overwrite what looks like {format} with a proof; karc solves one file at \
+                 a time, and --force overwrites",
+                path.display()
+            );
+        }
+        if has_extension(path, &["gz", "xz", "lzma", "bz2", "zst", "7z"]) {
+            log::warn!("{}: the proof is written uncompressed", path.display());
+        }
+        Ok(())
+    }
+
+    /// Opens the proof, if one is wanted. It is written in place, so that a checker can follow it.
+    pub(super) fn start(&self, solver: &mut Solver) -> Result<()> {
+        match self.path() {
+            None => {}
+            Some(path) if path == Path::new("-") => {
+                solver.set_proof(Stdout, ProofFormat::Text);
+            }
+            Some(path) => {
+                let file = File::create(path).with_context(|| unwritable(path))?;
+                let format = if self.no_binary { ProofFormat::Text } else { ProofFormat::Binary };
+                solver.set_proof(file, format);
+            }
+        }
+        Ok(())
+    }
+
+    /// Fails unless the whole proof was written.
+    pub(super) fn finish(&self, solver: &mut Solver) -> Result<()> {
+        self.path().map_or(Ok(()), |path| solver.finish_proof().with_context(|| unwritable(path)))
+    }
+}
+
+fn unwritable(path: &Path) -> String {
+    format!("{}: cannot write the proof", path.display())
+}
+
+/// Whether any of the name's suffixes is listed: `a.cnf.xz` has `cnf` and `xz`.
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    name.split('.').skip(1).any(|suffix| extensions.contains(&suffix))
+}
+
+/// The format of the problem that an existing regular file seems to hold.
+fn formula_in(path: &Path) -> Option<Format> {
+    fs::metadata(path).ok().filter(|file| file.is_file() && file.len() > 0)?;
+    let mut head = Vec::new();
+    // A damaged formula is a formula still, so what could be read is judged.
+    let _ = Input::open(path, Stop::new())
+        .map(|input| input.take(EXAMINED_BYTES).read_to_end(&mut head));
+    let head = String::from_utf8_lossy(&head);
+    let named_formula = has_extension(path, &["cnf", "dimacs", "icnf", "wcnf"]);
+    let Ok(format) = Input::from_text("", &head).format() else {
+        return named_formula.then_some(Format::Cnf);
+    };
+    // A text proof and a formula without a header differ only by deletions and the empty clause.
+    let has_header = head.lines().any(|line| line.trim_start().starts_with(['p', 'P']));
+    let proof_like = has_extension(path, &["drat", "drup", "rup", "proof", "out"])
+        || head.lines().any(|line| line.starts_with("d ") || line == "0");
+    (format != Format::Cnf || has_header || named_formula || !proof_like).then_some(format)
+}

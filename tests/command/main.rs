@@ -1,0 +1,7 @@
+//! The `karc` command, end to end.
+
+mod cnf;
+mod harness;
+mod incremental;
+mod limits;
+mod proof;
