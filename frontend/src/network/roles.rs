@@ -1,0 +1,29 @@
+//! What each variable means to an engine that enumerates solutions.
+
+use super::MAX_VALUES;
+use crate::model::{Model, VarId};
+
+pub(crate) struct Roles {
+    /// The variables on which two solutions must differ.
+    pub(crate) distinguishing: Vec<usize>,
+    /// The other variables that a constraint or the objective mentions.
+    pub(crate) auxiliary: Vec<usize>,
+    /// An assignment that is right for all the remaining variables.
+    pub(crate) blank_solution: Vec<i64>,
+}
+
+impl Roles {
+    /// Fails with a wide variable that would have to be enumerated.
+    pub(crate) fn new(model: &Model) -> Result<Roles, VarId> {
+        let mut projected = vec![false; model.domains().len()];
+        model.projection().into_iter().for_each(|var| projected[var.index()] = true);
+        let mentioned = model.mentioned();
+        let used = model.vars().filter(|var| projected[var.index()] || mentioned[var.index()]);
+        if let Some(wide) = used.clone().find(|&var| model.domain(var).size() > MAX_VALUES) {
+            return Err(wide);
+        }
+        let (distinguishing, auxiliary) = used.map(VarId::index).partition(|&var| projected[var]);
+        let least = model.domains().iter().map(|domain| domain.bounds().map_or(0, |(min, _)| min));
+        Ok(Roles { distinguishing, auxiliary, blank_solution: least.collect() })
+    }
+}
