@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod encode;
 pub mod format;
 pub mod model;
 mod network;

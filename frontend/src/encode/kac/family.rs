@@ -1,0 +1,149 @@
+//! The members of the k-AC family by name, and the thresholds of the mixed ones.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// An encoding in which each value has a literal and each constraint is a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Family {
+    /// `direct`: a clause against each nogood. Unit propagation is forward checking.
+    Direct,
+    /// `support`: k-AC with k one below the arity. On binary networks that is arc consistency.
+    Support,
+    /// `k-ac:K`: each instantiation of K variables of a constraint implies one of its supports.
+    /// K = 1 is generalised arc consistency. From the arity on, it is `direct`.
+    Kac(usize),
+    /// `mixed:M`: a k-AC clause for each instantiation with few supports, on the M levels below
+    /// the arity, and conflict clauses for the rest. Plain `mixed` has M = 1.
+    Mixed(usize),
+    /// `ij:I,J`: I-AC on the join of the constraints within each set of I + J variables.
+    /// `pic` is `ij:1,2`.
+    Ij(usize, usize),
+    /// `pc`: a literal for each pair of values. Unit propagation is strong path consistency.
+    Pc,
+}
+
+impl FromStr for Family {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Family, String> {
+        let number = |name: &str, digits: &str, least: u32| match digits.trim().parse::<u32>() {
+            Ok(number) if number >= least => Ok(number as usize),
+            _ => Err(format!("{name} must be a whole number from {least}, not {digits:?}")),
+        };
+        let lowered = text.to_ascii_lowercase();
+        Ok(match lowered.split_once(':').map_or((&*lowered, None), |(a, b)| (a, Some(b))) {
+            ("direct", None) => Family::Direct,
+            ("support", None) => Family::Support,
+            ("k-ac", level) => Family::Kac(number("the K of k-ac:K", level.unwrap_or(""), 0)?),
+            ("mixed", levels) => {
+                Family::Mixed(number("the M of mixed:M", levels.unwrap_or("1"), 0)?)
+            }
+            ("ij", pair) => {
+                let (i, j) = pair
+                    .and_then(|pair| pair.split_once(','))
+                    .ok_or("write ij:I,J, as in ij:1,2")?;
+                Family::Ij(number("the I of ij:I,J", i, 1)?, number("the J of ij:I,J", j, 1)?)
+            }
+            ("pic", None) => Family::Ij(1, 2),
+            ("pc", None) => Family::Pc,
+            _ => {
+                return Err("the encodings are auto, direct, support, k-ac:K, mixed, mixed:M, \
+                            ij:I,J, pic, pc, order and log"
+                    .to_owned());
+            }
+        })
+    }
+}
+
+impl fmt::Display for Family {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Family::Direct => f.write_str("direct"),
+            Family::Support => f.write_str("support"),
+            Family::Kac(level) => write!(f, "k-ac:{level}"),
+            Family::Mixed(1) => f.write_str("mixed"),
+            Family::Mixed(levels) => write!(f, "mixed:{levels}"),
+            Family::Ij(1, 2) => f.write_str("pic"),
+            Family::Ij(i, j) => write!(f, "ij:{i},{j}"),
+            Family::Pc => f.write_str("pc"),
+        }
+    }
+}
+
+/// A row of [`Tuning::TABLE`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Setting {
+    /// The name that [`Tuning::set`] takes.
+    pub name: &'static str,
+    /// The value unless set.
+    pub default: u64,
+    /// The smallest value allowed.
+    pub min: u64,
+    /// The largest value allowed.
+    pub max: u64,
+    /// What it does, in one line.
+    pub help: &'static str,
+}
+
+/// The settings of the mixed encodings. [`Tuning::TABLE`] lists them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tuning([u64; 3]);
+
+impl Tuning {
+    /// The names, defaults and ranges. The manual has the measurements behind the defaults.
+    pub const TABLE: &[Setting] = &[
+        Setting {
+            name: "mixed-top",
+            default: 50,
+            min: 0,
+            max: 100,
+            help: "mixed: a support clause needs fewer supports than this percentage of the domain",
+        },
+        Setting {
+            name: "mixed-lower",
+            default: 50,
+            min: 0,
+            max: 1_000_000,
+            help: "mixed:M: the same on the lower levels, as a percentage of the largest domain left",
+        },
+        Setting {
+            name: "mixed-any",
+            default: 0,
+            min: 0,
+            max: 1,
+            help: "mixed: drop a nogood when any part of it has a clause, not only when all have",
+        },
+    ];
+
+    /// Changes a setting, or says why not.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
+        let position = Tuning::TABLE.iter().position(|option| option.name == name);
+        let position = position.ok_or_else(|| format!("there is no option {name:?}"))?;
+        let (min, max) = (Tuning::TABLE[position].min, Tuning::TABLE[position].max);
+        let number = value.parse().ok().filter(|number| (min..=max).contains(number));
+        self.0[position] =
+            number.ok_or_else(|| format!("{name} must be from {min} to {max}, not {value:?}"))?;
+        Ok(())
+    }
+
+    /// An instantiation gets a clause if it has fewer supports than this, on other variables
+    /// with these domain sizes.
+    pub(super) fn threshold(&self, sizes: impl ExactSizeIterator<Item = u32>) -> f64 {
+        let percent = self.0[usize::from(sizes.len() > 1)];
+        percent as f64 * f64::from(sizes.max().unwrap_or(0)) / 100.0
+    }
+
+    /// Whether one part with a clause is enough to drop an instantiation.
+    pub(super) fn any_part_covers(&self) -> bool {
+        self.0[2] == 1
+    }
+}
+
+impl Default for Tuning {
+    fn default() -> Tuning {
+        Tuning(std::array::from_fn(|position| Tuning::TABLE[position].default))
+    }
+}
