@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 pub mod encode;
+pub mod filter;
 pub mod format;
 pub mod model;
 mod network;

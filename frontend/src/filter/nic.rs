@@ -1,0 +1,34 @@
+//! Neighbourhood inverse consistency (Freuder and Elfe, 1996): each value must be part of a
+//! solution of its variable's neighbourhood.
+
+use super::backtrack::{Backtracking, Maintain, Order};
+use super::engine::{Halt, Reach, Step};
+use super::singleton::{Queue, Tester};
+
+pub(super) fn nic(tester: &mut Tester) -> Step {
+    let mut queue = Queue::new(tester.engine.domains.len());
+    queue.extend(tester.constrained());
+    while let Some(var) = queue.pop() {
+        let mark = tester.engine.domains.mark();
+        let neighbours = tester.engine.focus_on(var);
+        let mut from = 0;
+        while let Some(value) = tester.engine.domains.next(var, from) {
+            if !tester.trial(|tester| extend(tester, var, value, &neighbours))? {
+                tester.engine.refute(var, value, Reach::Network)?;
+            }
+            from = value + 1;
+        }
+        for changed in tester.engine.domains.changed_since(mark) {
+            queue.extend_around(&tester.engine, changed);
+        }
+    }
+    Ok(())
+}
+
+/// Searches the neighbourhood for a solution with this assignment.
+fn extend(tester: &mut Tester, var: usize, value: usize, neighbours: &[usize]) -> Step {
+    tester.engine.assign(var, value, Reach::Neighbourhood)?;
+    let maintain = Maintain::Arc(Reach::Neighbourhood);
+    let mut search = Backtracking::new([neighbours, &[]], Order::DomWdeg, maintain);
+    if search.next_solution(tester)? { Ok(()) } else { Err(Halt::Wipeout) }
+}

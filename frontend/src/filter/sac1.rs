@@ -1,0 +1,35 @@
+//! SAC-1 (Debruyne and Bessière, 1997) and its relatives: test everything, until nothing changes.
+
+use super::engine::{Halt, Reach, Step};
+use super::singleton::Tester;
+
+pub(super) fn sac1(tester: &mut Tester) -> Step {
+    while pass(tester, Reach::Network, Reach::Network)? {}
+    Ok(())
+}
+
+/// Restricted SAC (Prosser, Stergiou and Walsh, 2000) stops after one pass.
+pub(super) fn sac1r(tester: &mut Tester) -> Step {
+    pass(tester, Reach::Network, Reach::Network).map(drop)
+}
+
+/// Tests stay within the neighbourhood. Removals are propagated everywhere.
+pub(super) fn nsac1(tester: &mut Tester) -> Step {
+    while pass(tester, Reach::Neighbourhood, Reach::Network)? {}
+    Ok(())
+}
+
+/// Removals too are propagated only within the neighbourhood.
+pub(super) fn nsac1acr(tester: &mut Tester) -> Step {
+    while pass(tester, Reach::Neighbourhood, Reach::Neighbourhood)? {}
+    Ok(())
+}
+
+/// Tests every value once, and returns whether any was removed.
+fn pass(tester: &mut Tester, test: Reach, removal: Reach) -> Result<bool, Halt> {
+    let mut changed = false;
+    for var in tester.constrained() {
+        changed |= tester.sift(var, test, Some(removal))?;
+    }
+    Ok(changed)
+}

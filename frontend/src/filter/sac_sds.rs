@@ -1,0 +1,43 @@
+//! SAC-SDS (Bessière and Debruyne, 2005): resume each test where it left off.
+//!
+//! Each value keeps the domains of its subproblem. When the network has lost some of those values,
+//! only that loss is propagated in the subproblem.
+
+use super::engine::{Engine, Step};
+use super::singleton::Tester;
+use super::subproblems::Subproblems;
+
+pub(super) fn sac_sds(tester: &mut Tester) -> Step {
+    let mut subproblems = Subproblems::new(tester);
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for index in 0..subproblems.assignments.len() {
+            if subproblems.is_pending(index, &mut tester.engine)? {
+                let (var, value) = subproblems.assignments[index];
+                let passed =
+                    subproblems.test(index, tester, |all, engine| match all.saved(index) {
+                        Some(saved) => resume(saved, engine),
+                        None => engine.domains.assign(var, value),
+                    })?;
+                changed |= !passed;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Narrows the domains to the saved ones. These were arc consistent, so only the variables that
+/// have lost values since are queued.
+fn resume(saved: &[u64], engine: &mut Engine) -> Step {
+    for var in 0..engine.domains.len() {
+        let mut lost = false;
+        for cell in engine.domains.span(var) {
+            lost |= saved[cell] & !engine.domains.all_words()[cell] != 0;
+            engine.domains.narrow_quietly(var, cell, saved[cell]);
+        }
+        if lost {
+            engine.domains.wake(var)?;
+        }
+    }
+    Ok(engine.meter.tick(saved.len())?)
+}

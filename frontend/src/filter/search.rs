@@ -1,0 +1,113 @@
+//! MAC and MNSAC: solving a model by search that maintains a consistency.
+
+use std::ops::ControlFlow;
+
+use karc_solver::{Status, Stop};
+
+use super::backtrack::{Backtracking, Maintain, Order};
+use super::engine::{Engine, Reach, survives};
+use super::singleton::Tester;
+use super::{FilterError, sacq};
+use crate::model::Model;
+use crate::network::{Cliques, DEFAULT_MEMORY, Limits, Meter, Network, Roles, Stopped};
+
+/// How a search runs.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct SearchOptions {
+    /// Maintain neighbourhood SAC (MNSAC), and not just arc consistency (MAC).
+    pub neighbourhood_sac: bool,
+    /// The variable order.
+    pub order: Order,
+    /// Ends the search early.
+    pub stop: Stop,
+    /// Ends it after this many failures.
+    pub failure_budget: Option<u64>,
+    /// The bytes that the propagators may take.
+    pub memory_limit: u64,
+}
+
+impl Default for SearchOptions {
+    fn default() -> Self {
+        SearchOptions {
+            neighbourhood_sac: false,
+            order: Order::default(),
+            stop: Stop::new(),
+            failure_budget: None,
+            memory_limit: DEFAULT_MEMORY,
+        }
+    }
+}
+
+/// How a search went.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Searched {
+    /// `Unsatisfiable` if no solution is left, `Satisfiable` if the callback broke off, and
+    /// `Unknown` if the search was stopped.
+    pub status: Status,
+    /// The assignments tried.
+    pub nodes: u64,
+    /// The assignments and refutations that ended in a wipeout.
+    pub failures: u64,
+    /// The singleton tests of MNSAC.
+    pub tests: u64,
+    /// The constraints that are too large to tabulate. They are only checked forward.
+    pub checked: Vec<usize>,
+}
+
+/// Calls `found` on the model's solutions, which differ on its [projection](Model::projection).
+/// If there is an objective, each one is better than the last.
+pub fn search(
+    model: &Model,
+    options: &SearchOptions,
+    found: &mut dyn FnMut(&[i64]) -> ControlFlow<()>,
+) -> Result<Searched, FilterError> {
+    let mut roles = Roles::new(model).map_err(|var| FilterError::Wide {
+        name: model.name(var),
+        size: model.domain(var).size(),
+    })?;
+    if model.objective().is_some() {
+        roles.distinguishing.append(&mut roles.auxiliary);
+    }
+    let mut searched =
+        Searched { status: Status::Unknown, nodes: 0, failures: 0, tests: 0, checked: Vec::new() };
+    let mut meter = Meter::new(&options.stop);
+    let Ok(network) = Network::new(model, Cliques::Whole, Limits::default(), &mut meter) else {
+        return Ok(searched);
+    };
+    let Ok((mut engine, checked)) = Engine::new(&network, options.memory_limit, meter) else {
+        return Ok(searched);
+    };
+    engine.add_checks(model, &checked);
+    let mut silent = |_, _| ();
+    let tester = &mut Tester::new(engine, &mut silent);
+    let nsac = options.neighbourhood_sac;
+    let maintain = if nsac { Maintain::Nsac } else { Maintain::Arc(Reach::Network) };
+    let groups = [&roles.distinguishing[..], &roles.auxiliary[..]];
+    let mut backtracking = Backtracking::new(groups, options.order, maintain);
+    backtracking.failure_budget = options.failure_budget.unwrap_or(u64::MAX);
+    let mut solution = roles.blank_solution.clone();
+    let mut run = || -> Result<Status, Stopped> {
+        let root = tester.engine.establish();
+        if !survives(root.and_then(|()| if nsac { sacq::nsacq(tester, false) } else { Ok(()) }))? {
+            return Ok(Status::Unsatisfiable);
+        }
+        while backtracking.next_solution(tester)? {
+            for &var in groups.into_iter().flatten() {
+                solution[var] = network.variables.value(var, tester.engine.domains.first(var));
+            }
+            if let Some(cost) = model.objective().and_then(|goal| goal.value(&solution)) {
+                tester.engine.improve_on(cost);
+            }
+            if found(&solution).is_break() {
+                return Ok(Status::Satisfiable);
+            }
+        }
+        Ok(Status::Unsatisfiable)
+    };
+    searched.status = run().unwrap_or(Status::Unknown);
+    (searched.nodes, searched.failures) = (backtracking.nodes, backtracking.failures);
+    (searched.tests, searched.checked) = (tester.tests, checked);
+    Ok(searched)
+}

@@ -1,0 +1,67 @@
+//! What SAC-2 and SAC-SDS remember: for each value, the domains that its last test left.
+
+use super::engine::{Engine, Halt, Reach};
+use super::singleton::Tester;
+use crate::network::bits;
+
+pub(super) struct Subproblems {
+    /// The variable and value of each subproblem.
+    pub(super) assignments: Vec<(usize, usize)>,
+    /// For each subproblem that has passed a test, the words of all domains after it.
+    domains: Vec<Option<Box<[u64]>>>,
+}
+
+impl Subproblems {
+    /// The bytes that the subproblems of the present domains will take.
+    pub(super) fn bytes(tester: &Tester) -> u64 {
+        let domains = &tester.engine.domains;
+        let values: u64 =
+            tester.constrained().iter().map(|&var| u64::from(domains.size(var))).sum();
+        values * (size_of_val(domains.all_words()) as u64 + 48)
+    }
+
+    pub(super) fn new(tester: &Tester) -> Subproblems {
+        let values = |var| bits::members(tester.engine.domains.words(var)).map(move |v| (var, v));
+        let assignments: Vec<_> = tester.constrained().into_iter().flat_map(values).collect();
+        Subproblems { domains: vec![None; assignments.len()], assignments }
+    }
+
+    /// Whether a subproblem needs a test: its value is present, and it has had none or counts on
+    /// a value that has been removed since.
+    pub(super) fn is_pending(&self, index: usize, engine: &mut Engine) -> Result<bool, Halt> {
+        let (var, value) = self.assignments[index];
+        if !bits::contains(engine.domains.words(var), value) {
+            return Ok(false);
+        }
+        engine.meter.tick(engine.domains.all_words().len() / 4)?;
+        let lost =
+            |saved: &[u64]| saved.iter().zip(engine.domains.all_words()).any(|(a, b)| a & !b != 0);
+        Ok(self.saved(index).is_none_or(lost))
+    }
+
+    pub(super) fn saved(&self, index: usize) -> Option<&[u64]> {
+        self.domains[index].as_deref()
+    }
+
+    /// Tests a subproblem, whose domains `prepare` sets up. If it passes they are saved, and
+    /// otherwise its value is removed from the network.
+    pub(super) fn test(
+        &mut self,
+        index: usize,
+        tester: &mut Tester,
+        prepare: impl FnOnce(&Self, &mut Engine) -> Result<(), Halt>,
+    ) -> Result<bool, Halt> {
+        let passed = tester.trial(|tester| {
+            prepare(self, &mut tester.engine)?;
+            tester.engine.propagate(Reach::Network)?;
+            self.domains[index] = Some(tester.engine.domains.all_words().into());
+            Ok(())
+        })?;
+        if !passed {
+            let (var, value) = self.assignments[index];
+            self.domains[index] = None;
+            tester.engine.refute(var, value, Reach::Network)?;
+        }
+        Ok(passed)
+    }
+}
