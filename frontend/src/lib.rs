@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod eliminate;
 pub mod encode;
 pub mod filter;
 pub mod format;

@@ -1,0 +1,50 @@
+//! ADC and ADC-: join all of a bucket, and project its variable out (Dechter and Pearl, 1987).
+//!
+//! The two differ only in what their tables list. The variable is always the last column.
+
+use super::work::{Halt, Work};
+use crate::network::{Join, Listed, Relation, Table, union};
+
+/// The one relation that replaces a bucket, if it has any.
+pub(super) fn eliminate(bucket: &[Relation], work: &mut Work) -> Result<Vec<Relation>, Halt> {
+    let mut waiting: Vec<&Relation> = bucket.iter().collect();
+    let smallest = (0..waiting.len()).min_by_key(|&index| waiting[index].scope.len());
+    let Some(smallest) = smallest else { return Ok(Vec::new()) };
+    let mut joined = waiting.remove(smallest).clone();
+    while !waiting.is_empty() {
+        work.meter.tick(16 * waiting.len())?;
+        let cost = |&index: &usize| {
+            (union(&joined.scope, &waiting[index].scope).len(), waiting[index].table.len())
+        };
+        let next = (0..waiting.len()).min_by_key(cost).expect("a relation is waiting");
+        joined = join(&joined, waiting.remove(next), work)?;
+    }
+    Ok(vec![project(&joined, work)?])
+}
+
+pub(super) fn join(left: &Relation, right: &Relation, work: &mut Work) -> Result<Relation, Halt> {
+    let (join, listed) = (Join::new(left, right), left.table.listed());
+    let mut table = join.blank(listed);
+    if listed == Listed::Nogoods {
+        // Each nogood spreads over all values of the variables that it lacks.
+        let share = |side: &Relation| side.table.len() as f64 / side.table.space();
+        work.ledger
+            .admit(4.0 * table.arity() as f64 * table.space() * share(left).max(share(right)))?;
+    }
+    join.for_each(&mut work.meter, |tuple, _| work.ledger.push(&mut table, tuple))?;
+    Ok(Relation::new(join.scope, table))
+}
+
+/// Projects out the last variable. A tuple is allowed if it is with some value of that variable,
+/// and so forbidden if it is with all.
+pub(super) fn project(relation: &Relation, work: &mut Work) -> Result<Relation, Halt> {
+    let (table, last) = (&relation.table, relation.scope.len() - 1);
+    let mut projection = Table::empty(table.sizes()[..last].to_vec(), table.listed());
+    work.meter.tick(table.len())?;
+    for rows in table.runs() {
+        if table.listed() == Listed::Supports || rows.len() == table.sizes()[last] as usize {
+            work.ledger.push(&mut projection, &table.row(rows.start)[..last])?;
+        }
+    }
+    Ok(Relation::new(relation.scope[..last].to_vec(), projection))
+}
