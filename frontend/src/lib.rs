@@ -6,5 +6,6 @@ pub mod eliminate;
 pub mod encode;
 pub mod filter;
 pub mod format;
+pub mod generate;
 pub mod model;
 mod network;
