@@ -1,0 +1,209 @@
+//! Checks LRAT in one pass. The hints name every clause to look at, so nothing is searched for.
+
+use std::collections::HashMap;
+
+use crate::error::describe;
+use crate::literal::{Lit, Numbering};
+use crate::syntax::{Action, Parser};
+use crate::trace::{self, CANDIDATE, Name, Steps, Trace};
+use crate::{Checker, Error, System, Verified};
+
+struct Clause {
+    name: Name,
+    lits: Box<[Lit]>,
+}
+
+#[derive(Default)]
+struct State {
+    numbering: Numbering,
+    clauses: HashMap<i64, Clause>,
+    /// For each literal, the number of clauses that have it.
+    occurrences: Vec<usize>,
+    assignment: Assignment,
+    /// The hints that the latest lemma turned out to need, by name.
+    used: Vec<u32>,
+}
+
+#[derive(Default)]
+struct Assignment {
+    is_true: Vec<bool>,
+    trail: Vec<Lit>,
+}
+
+impl Assignment {
+    /// Makes all of `lits` false. Returns true, for a conflict, if one of them is true.
+    fn falsify(&mut self, lits: impl IntoIterator<Item = Lit>) -> bool {
+        for lit in lits {
+            if self.is_true[lit.index()] {
+                return true;
+            }
+            if !std::mem::replace(&mut self.is_true[(!lit).index()], true) {
+                self.trail.push(!lit);
+            }
+        }
+        false
+    }
+
+    fn undo(&mut self, length: usize) {
+        self.trail.drain(length..).for_each(|lit| self.is_true[lit.index()] = false);
+    }
+}
+
+pub(crate) fn check(checker: &Checker, mut parser: Parser) -> Result<Verified, Error> {
+    let originals = checker.formula.len();
+    let mut verified = Verified { system: System::Lrat, ..Verified::default() };
+    let (mut state, mut steps) = (State::default(), Steps::default());
+    let (mut written, mut lemma, mut ids) = (Vec::new(), Vec::new(), Vec::new());
+    for (position, clause) in checker.formula.clauses().enumerate() {
+        state.import(clause, &mut lemma);
+        state.insert(position as i64 + 1, trace::name(position)?, &lemma);
+    }
+    while let Some((action, id)) = parser.lrat_step(&mut written, &mut ids)? {
+        checker.poll(parser.place.step)?;
+        if action == Action::Delete {
+            verified.unmatched_deletions +=
+                ids.iter().filter(|&&id| !state.remove(id)).count() as u64;
+            continue;
+        }
+        if id <= 0 || state.clauses.contains_key(&id) {
+            return Err(parser.place.fault(format!("the clause number {id} is not free")));
+        }
+        state.import(&written, &mut lemma);
+        let is_rat = state.justify(&lemma, &ids).map_err(|cause| {
+            parser
+                .place
+                .fault(format!("{} does not follow: {cause}", describe(written.iter().copied())))
+        })?;
+        let name = trace::name(originals + verified.lemmas as usize)?;
+        verified.lemmas += 1;
+        verified.checked += 1;
+        verified.rat_lemmas += u64::from(is_rat);
+        if checker.tracing {
+            steps.push(name, written.iter().copied(), state.used.iter().copied());
+        }
+        if lemma.is_empty() {
+            verified.trace = checker.tracing.then(|| trim(originals, &steps));
+            return Ok(verified);
+        }
+        state.insert(id, name, &lemma);
+    }
+    // A formula with an empty clause needs no step.
+    let empty = checker.formula.clauses().position(<[i32]>::is_empty);
+    let empty = empty.ok_or(Error::Incomplete { steps: parser.place.step })?;
+    steps.push(trace::name(steps.names(originals))?, [], [empty as Name]);
+    verified.trace = checker.tracing.then(|| trim(originals, &steps));
+    Ok(verified)
+}
+
+impl State {
+    fn import(&mut self, written: &[i32], clause: &mut Vec<Lit>) {
+        self.numbering.import(written, clause);
+        self.occurrences.resize(self.numbering.literals(), 0);
+        self.assignment.is_true.resize(self.numbering.literals(), false);
+    }
+
+    fn insert(&mut self, id: i64, name: Name, lits: &[Lit]) {
+        lits.iter().for_each(|lit| self.occurrences[lit.index()] += 1);
+        self.clauses.insert(id, Clause { name, lits: lits.into() });
+    }
+
+    fn remove(&mut self, id: i64) -> bool {
+        let Some(clause) = self.clauses.remove(&id) else { return false };
+        clause.lits.iter().for_each(|lit| self.occurrences[lit.index()] -= 1);
+        true
+    }
+
+    /// Returns whether the lemma needed the RAT rule, or why its hints fall short.
+    fn justify(&mut self, lemma: &[Lit], hints: &[i64]) -> Result<bool, String> {
+        self.assignment.undo(0);
+        self.used.clear();
+        let (common, cases) = hints.split_at(hints.iter().take_while(|&&hint| hint > 0).count());
+        if self.assignment.falsify(lemma.iter().copied()) || self.follow(common)? {
+            return Ok(false);
+        }
+        let &pivot = lemma.first().ok_or("its hints end without a conflict")?;
+        let assumed = self.assignment.trail.len();
+        let mut covered = Vec::new();
+        for case in cases.chunk_by(|_, &next| next > 0) {
+            let id = -case[0];
+            let candidate =
+                self.clauses.get(&id).ok_or_else(|| format!("there is no clause {id}"))?;
+            if !candidate.lits.contains(&!pivot) {
+                return Err(format!("clause {id} lacks the negated pivot"));
+            }
+            self.used.push(candidate.name | CANDIDATE);
+            let others = candidate.lits.iter().copied().filter(|&lit| lit != !pivot);
+            if !self.assignment.falsify(others) && !self.follow(&case[1..])? {
+                return Err(format!(
+                    "the hints for its resolvent with clause {id} end without a conflict"
+                ));
+            }
+            self.assignment.undo(assumed);
+            covered.push(id);
+        }
+        covered.sort_unstable();
+        covered.dedup();
+        if covered.len() < self.occurrences[(!pivot).index()] {
+            self.excuse_others(pivot, &covered)?;
+        }
+        Ok(true)
+    }
+
+    /// A candidate may go unlisted if another of its literals is already true.
+    fn excuse_others(&self, pivot: Lit, covered: &[i64]) -> Result<(), String> {
+        let is_blocked = |&lit: &Lit| lit != !pivot && self.assignment.is_true[lit.index()];
+        let missed = self.clauses.iter().filter(|(id, clause)| {
+            clause.lits.contains(&!pivot)
+                && !clause.lits.iter().any(is_blocked)
+                && covered.binary_search(id).is_err()
+        });
+        match missed.map(|(id, _)| id).min() {
+            Some(_) if covered.is_empty() => Err("its hints end without a conflict".to_owned()),
+            Some(id) => Err(format!("no hints cover its resolvent with clause {id}")),
+            None => Ok(()),
+        }
+    }
+
+    /// Propagates the hinted clauses in turn. Returns whether one of them is falsified.
+    fn follow(&mut self, hints: &[i64]) -> Result<bool, String> {
+        for id in hints {
+            let clause = self.clauses.get(id).ok_or_else(|| format!("there is no clause {id}"))?;
+            let is_true = &self.assignment.is_true;
+            let mut open = clause.lits.iter().copied().filter(|&lit| !is_true[(!lit).index()]);
+            match (open.next(), open.next()) {
+                (Some(_), Some(_)) => return Err(format!("the hinted clause {id} is not unit")),
+                (Some(unit), None) if is_true[unit.index()] => {}
+                (Some(unit), None) => {
+                    self.used.push(clause.name);
+                    self.assignment.falsify([!unit]);
+                }
+                (None, _) => {
+                    self.used.push(clause.name);
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Keeps the steps that the last one needs. A RAT candidate that no later step needs is dropped
+/// with its case, since the trimmed proof has deleted it by then.
+fn trim(originals: usize, steps: &Steps) -> Trace {
+    let mut needed = vec![false; steps.names(originals)];
+    *needed.last_mut().expect("the empty clause has the last name") = true;
+    let (mut trimmed, mut kept) = (Steps::default(), Vec::new());
+    for (name, literals, hints) in steps.iter().rev() {
+        if !needed[name as usize] {
+            continue;
+        }
+        for case in hints.chunk_by(|_, next| next & CANDIDATE == 0) {
+            if case[0] & CANDIDATE == 0 || needed[(case[0] & !CANDIDATE) as usize] {
+                kept.extend_from_slice(case);
+            }
+        }
+        kept.iter().for_each(|hint| needed[(hint & !CANDIDATE) as usize] = true);
+        trimmed.push(name, literals.iter().copied(), kept.drain(..));
+    }
+    Trace::new(originals, trimmed)
+}

@@ -1,0 +1,246 @@
+//! The syntax of DRAT and LRAT, text and binary.
+
+use std::io::{self, ErrorKind, Read};
+
+use crate::{Error, Place};
+
+/// Bytes read at a time. The first chunk also decides what kind of proof it is.
+const CHUNK_BYTES: usize = 1 << 16;
+
+/// A proof system.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum System {
+    /// Clauses that are added and deleted; the checker finds their justification.
+    #[default]
+    Drat,
+    /// Numbered clauses, each with the clauses that justify it.
+    Lrat,
+}
+
+/// What a step does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Action {
+    Add,
+    Delete,
+}
+
+/// Reads a proof step by step.
+pub(crate) struct Parser<'a> {
+    source: &'a mut dyn Read,
+    chunk: Vec<u8>,
+    position: usize,
+    binary: bool,
+    line: u64,
+    /// The step being read, or the latest one.
+    pub(crate) place: Place,
+}
+
+impl<'a> Parser<'a> {
+    pub(crate) fn new(source: &'a mut dyn Read) -> io::Result<Self> {
+        let mut chunk = Vec::with_capacity(CHUNK_BYTES);
+        source.take(CHUNK_BYTES as u64).read_to_end(&mut chunk)?;
+        // Each binary step ends in a zero byte, and one that outlasts the chunk has high bytes.
+        let binary = match chunk[..] {
+            [b'a', ..] => true,
+            [b'd', ..] => chunk.contains(&0) || !chunk.iter().take(32).all(u8::is_ascii),
+            _ => false,
+        };
+        Ok(Parser {
+            source,
+            chunk,
+            position: 0,
+            binary,
+            line: 1,
+            place: Place { step: 0, line: None },
+        })
+    }
+
+    /// An LRAT addition has two zeros where DRAT has one, and opens with a number above the
+    /// formula's `clauses`.
+    pub(crate) fn guess_system(&self, clauses: usize) -> System {
+        let is_lrat = if self.binary {
+            let mut lists =
+                self.chunk.split_inclusive(|&byte| byte == 0).skip_while(|l| l[0] == b'd');
+            let opens_with_id = lists.next().is_some_and(|addition| {
+                let length = 1 + addition[1..].iter().take_while(|&&byte| byte >= 0x80).count();
+                let groups = addition[1..].iter().take(length.min(9));
+                let code = groups.rfold(0, |code, &byte| code << 7 | u64::from(byte & 0x7f));
+                code % 2 == 0 && code / 2 > clauses as u64
+            });
+            // Hints may happen to start with the byte of an action, so two lists of them are seen.
+            opens_with_id && lists.take(4).any(|list| !matches!(list[0], b'a' | b'd'))
+        } else {
+            let text = String::from_utf8_lossy(&self.chunk);
+            let mut lines = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+            let first =
+                lines.find(|words| words.first().is_some_and(|word| !word.starts_with('c')));
+            first.is_some_and(|words| {
+                let second_list = words[..words.len() - 1].contains(&"0");
+                let is_id = words[0].parse().is_ok_and(|id: usize| id > clauses);
+                words.get(1) == Some(&"d") || is_id && second_list
+            })
+        };
+        if is_lrat { System::Lrat } else { System::Drat }
+    }
+
+    /// The next DRAT step, with its literals in `literals`.
+    pub(crate) fn drat_step(&mut self, literals: &mut Vec<i32>) -> Result<Option<Action>, Error> {
+        if !self.begin_step()? {
+            return Ok(None);
+        }
+        let action = self.action()?;
+        self.literals(literals)?;
+        Ok(Some(action))
+    }
+
+    /// The next LRAT step with its number, which is 0 for a deletion. `ids` gets the hints, or the
+    /// clauses to delete.
+    pub(crate) fn lrat_step(
+        &mut self,
+        literals: &mut Vec<i32>,
+        ids: &mut Vec<i64>,
+    ) -> Result<Option<(Action, i64)>, Error> {
+        if !self.begin_step()? {
+            return Ok(None);
+        }
+        let mut id = if self.binary { 0 } else { self.number()? };
+        let action = self.action()?;
+        if action == Action::Add {
+            id = if self.binary { self.number()? } else { id };
+            self.literals(literals)?;
+        }
+        ids.clear();
+        while let hint @ (..=-1 | 1..) = self.number()? {
+            ids.push(hint);
+        }
+        Ok(Some((action, id)))
+    }
+
+    /// Moves to the next step. Returns false at the end of the proof.
+    fn begin_step(&mut self) -> Result<bool, Error> {
+        let first = if self.binary { self.peek()? } else { self.skip_blanks()? };
+        if first.is_some() {
+            self.place =
+                Place { step: self.place.step + 1, line: (!self.binary).then_some(self.line) };
+        }
+        Ok(first.is_some())
+    }
+
+    fn action(&mut self) -> Result<Action, Error> {
+        let byte = if self.binary { self.peek()? } else { self.skip_blanks()? };
+        let action = match byte {
+            Some(b'd') => Action::Delete,
+            _ if !self.binary => return Ok(Action::Add),
+            Some(b'a') => Action::Add,
+            found => return Err(self.unexpected(found, "'a' or 'd'")),
+        };
+        self.position += 1;
+        Ok(action)
+    }
+
+    fn literals(&mut self, literals: &mut Vec<i32>) -> Result<(), Error> {
+        literals.clear();
+        loop {
+            match self.number()? {
+                0 => return Ok(()),
+                literal if literal.abs() <= i32::MAX.into() => literals.push(literal as i32),
+                literal => {
+                    return Err(self.place.fault(format!("the literal {literal} is too large")));
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn number(&mut self) -> Result<i64, Error> {
+        if self.binary { self.binary_number() } else { self.text_number() }
+    }
+
+    /// Twice the magnitude plus the sign, seven bits a byte, the low bits first.
+    #[inline]
+    fn binary_number(&mut self) -> Result<i64, Error> {
+        let mut code = 0;
+        for shift in (0..63).step_by(7) {
+            let Some(byte) = self.peek()? else { return Err(self.unexpected(None, "a number")) };
+            self.position += 1;
+            code |= i64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return match code {
+                    1 => Err(self.place.fault("found minus zero")),
+                    _ if code % 2 == 0 => Ok(code / 2),
+                    _ => Ok(-(code / 2)),
+                };
+            }
+        }
+        Err(self.place.fault("a number is too large"))
+    }
+
+    fn text_number(&mut self) -> Result<i64, Error> {
+        let negative = self.skip_blanks()? == Some(b'-');
+        self.position += usize::from(negative);
+        let mut magnitude = None;
+        loop {
+            match (self.peek()?, magnitude) {
+                (Some(digit @ b'0'..=b'9'), _) => {
+                    let shifted = magnitude.unwrap_or(0_i64).checked_mul(10);
+                    let next =
+                        shifted.and_then(|shifted| shifted.checked_add((digit - b'0').into()));
+                    magnitude =
+                        Some(next.ok_or_else(|| self.place.fault("a number is too large"))?);
+                    self.position += 1;
+                }
+                (_, Some(0)) if negative => return Err(self.place.fault("found minus zero")),
+                (None | Some(b' ' | b'\t' | b'\r' | b'\n'), Some(magnitude)) => {
+                    return Ok(if negative { -magnitude } else { magnitude });
+                }
+                (found, _) => return Err(self.unexpected(found, "a number")),
+            }
+        }
+    }
+
+    /// Skips blanks and comments, and returns the byte after them.
+    fn skip_blanks(&mut self) -> Result<Option<u8>, Error> {
+        let mut in_comment = false;
+        loop {
+            match self.peek()? {
+                Some(b'\n') => (self.line, in_comment) = (self.line + 1, false),
+                Some(b'\r') => in_comment = false,
+                Some(b' ' | b'\t') => {}
+                Some(byte) if in_comment || byte == b'c' => in_comment = true,
+                other => return Ok(other),
+            }
+            self.position += 1;
+        }
+    }
+
+    #[inline]
+    fn peek(&mut self) -> io::Result<Option<u8>> {
+        match self.chunk.get(self.position) {
+            Some(&byte) => Ok(Some(byte)),
+            None => self.refill(),
+        }
+    }
+
+    #[cold]
+    fn refill(&mut self) -> io::Result<Option<u8>> {
+        self.chunk.resize(CHUNK_BYTES, 0);
+        let length = loop {
+            match self.source.read(&mut self.chunk) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                read => break read?,
+            }
+        };
+        self.chunk.truncate(length);
+        self.position = 0;
+        Ok(self.chunk.first().copied())
+    }
+
+    #[cold]
+    fn unexpected(&self, found: Option<u8>, expected: &str) -> Error {
+        self.place.fault(match found {
+            Some(byte) => format!("found '{}', expected {expected}", byte.escape_ascii()),
+            None => "the proof breaks off inside this step".to_owned(),
+        })
+    }
+}
