@@ -1,0 +1,127 @@
+//! IPASIR's states and numbering, in safe code.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use karc_solver::{Lit, Solver, Status, Var};
+
+/// IPASIR allows twice as many variable numbers as the solver. Those up to here are passed on as
+/// they are, and the rest take the numbers above it in order of appearance.
+const LAST_DIRECT: u32 = Var::MAX_DIMACS / 2;
+
+#[derive(Default)]
+pub(crate) struct Instance {
+    solver: Solver,
+    clause: Vec<Lit>,
+    assumptions: Vec<Lit>,
+    /// The latest answer, until a literal is added or assumed.
+    status: Option<Status>,
+    /// Sorted.
+    failed: Vec<Lit>,
+    /// The solver's number for each of the caller's above `LAST_DIRECT`.
+    renamed: HashMap<u32, u32>,
+    /// The way back, shared with the learn callback.
+    originals: Originals,
+}
+
+#[derive(Clone, Default)]
+struct Originals(Arc<Mutex<Vec<i32>>>);
+
+impl Originals {
+    fn lock(&self) -> MutexGuard<'_, Vec<i32>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn export(&self, lit: Lit) -> i32 {
+        match lit.var().index().checked_sub(LAST_DIRECT as usize) {
+            Some(position) => self.lock()[position] * lit.to_dimacs().signum(),
+            None => lit.to_dimacs(),
+        }
+    }
+}
+
+impl Instance {
+    /// The solver's literal, if the number is valid and has one.
+    fn find(&self, number: i32) -> Option<Lit> {
+        match number.unsigned_abs() {
+            ..=LAST_DIRECT => Lit::from_dimacs(number),
+            large => Lit::from_dimacs(*self.renamed.get(&large)? as i32 * number.signum()),
+        }
+    }
+
+    fn import(&mut self, number: i32) -> Option<Lit> {
+        let variable = number.checked_abs()?;
+        if variable as u32 > LAST_DIRECT {
+            self.renamed.entry(variable as u32).or_insert_with(|| {
+                let mut originals = self.originals.lock();
+                originals.push(variable);
+                LAST_DIRECT + originals.len() as u32
+            });
+        }
+        self.find(number)
+    }
+
+    /// Returns `None` for a number that is no literal.
+    pub(crate) fn add(&mut self, number: i32) -> Option<()> {
+        self.status = None;
+        if number == 0 {
+            self.solver.add_clause(&self.clause);
+            self.clause.clear();
+        } else {
+            let lit = self.import(number)?;
+            self.clause.push(lit);
+        }
+        Some(())
+    }
+
+    /// Returns `None` for a number that is no literal.
+    pub(crate) fn assume(&mut self, number: i32) -> Option<()> {
+        self.status = None;
+        let lit = self.import(number)?;
+        self.assumptions.push(lit);
+        Some(())
+    }
+
+    pub(crate) fn solve(&mut self) -> i32 {
+        let status = self.solver.solve_assuming(&self.assumptions);
+        self.assumptions.clear();
+        self.solver.failed().clone_into(&mut self.failed);
+        self.failed.sort_unstable();
+        self.status = Some(status);
+        match status {
+            Status::Satisfiable => 10,
+            Status::Unsatisfiable => 20,
+            Status::Unknown => 0,
+        }
+    }
+
+    /// The true one of `number` and its negation, if there is a model.
+    pub(crate) fn value(&self, number: i32) -> Option<i32> {
+        self.status.filter(|&status| status == Status::Satisfiable)?;
+        let is_true = self.find(number).map_or(number < 0, |lit| self.solver.value(lit));
+        number.checked_neg().map(|negation| if is_true { number } else { negation })
+    }
+
+    pub(crate) fn has_failed(&self, number: i32) -> bool {
+        self.status == Some(Status::Unsatisfiable)
+            && self.find(number).is_some_and(|lit| self.failed.binary_search(&lit).is_ok())
+    }
+
+    pub(crate) fn on_poll(&mut self, poll: impl FnMut() -> bool + Send + 'static) {
+        self.solver.on_poll(poll);
+    }
+
+    /// `show` gets each clause in the caller's numbers, with a closing 0.
+    pub(crate) fn on_learn(
+        &mut self,
+        max_length: usize,
+        show: impl Fn(&mut [i32]) + Send + 'static,
+    ) {
+        let (originals, mut numbers) = (self.originals.clone(), Vec::new());
+        self.solver.on_learn(max_length, move |clause| {
+            numbers.clear();
+            numbers.extend(clause.iter().map(|&lit| originals.export(lit)).chain([0]));
+            show(&mut numbers);
+        });
+    }
+}
