@@ -1,8 +1,16 @@
 //! File formats: text to clauses or to a model, and answers to text.
 
+mod boolean;
 pub mod dimacs;
 mod error;
+mod fault;
+mod flatzinc;
 mod input;
+mod problem;
+#[cfg(test)]
+pub(crate) mod testing;
+mod xcsp3;
 
 pub use error::{ReadError, printable};
 pub use input::{Format, Input};
+pub use problem::{Problem, Shown, read};

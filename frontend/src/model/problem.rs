@@ -16,6 +16,7 @@ pub struct Model {
     origins: Vec<Origin>,
     objective: Option<Objective>,
     projection: Option<Vec<VarId>>,
+    truncated: bool,
 }
 
 /// A name is put together when asked for, as most are never needed.
@@ -160,6 +161,16 @@ impl Model {
     /// The variables on which solutions must differ to count as two; at first, all.
     pub fn projection(&self) -> Vec<VarId> {
         self.projection.clone().unwrap_or_else(|| self.vars().collect())
+    }
+
+    /// Notes that some domain is a guess at an unbounded one.
+    pub(crate) fn mark_truncated(&mut self) {
+        self.truncated = true;
+    }
+
+    /// Whether solutions may lie outside the domains, so that a finished search proves nothing.
+    pub fn is_truncated(&self) -> bool {
+        self.truncated
     }
 
     /// All variables.

@@ -1,0 +1,121 @@
+//! The formats whose variables are Boolean and known by number: WCNF, OPB and DIMACS formulas.
+
+pub(super) mod formula;
+pub(super) mod opb;
+pub(super) mod solution;
+#[cfg(test)]
+mod tests;
+pub(super) mod wcnf;
+
+use super::fault::{Fault, Result, shown};
+use super::{Input, ReadError};
+use crate::model::{Domain, Literal, Model, VarId};
+
+/// Variables that nothing mentions still count as solutions differ on them, so they are part of the
+/// model, up to this many. Beyond it a header or one stray index would decide how much is allocated.
+const MAX_UNUSED: usize = 1 << 20;
+
+/// The largest number of a variable, as for CNF.
+const MAX_NUMBER: u32 = karc_solver::Var::MAX_DIMACS;
+
+/// The numbers by which a file knows the variables of its model.
+#[derive(Clone, Debug)]
+pub(super) struct Numbering {
+    /// The number of each variable, increasing.
+    numbers: Vec<u32>,
+    /// The largest number that was declared or used.
+    last: u32,
+}
+
+impl Numbering {
+    /// Makes a model with the variables from 1 to `declared` and those of the literals `used`.
+    fn new(
+        input: &Input,
+        declared: u32,
+        used: &[i32],
+    ) -> std::result::Result<(Numbering, Model), ReadError> {
+        let used_numbers = used.iter().map(|literal| literal.unsigned_abs());
+        let last = used_numbers.clone().fold(declared, u32::max);
+        if declared > 0 && last > declared {
+            input
+                .warn(1, format!("the header declares {declared} variables, but {last} is used"))?;
+        }
+        let mut numbers: Vec<u32>;
+        if last as usize <= used.len() + MAX_UNUSED {
+            numbers = (1..=last).collect();
+        } else {
+            numbers = used_numbers.collect();
+            numbers.sort_unstable();
+            numbers.dedup();
+            let unused = last as usize - numbers.len();
+            log::warn!("{}: {unused} unused variables are taken to be false", input.name());
+        }
+        let mut model = Model::new();
+        for &number in &numbers {
+            model.numbered_var(number, Domain::BOOLEAN);
+        }
+        Ok((Numbering { numbers, last }, model))
+    }
+
+    fn var(&self, number: u32) -> Option<VarId> {
+        let position = (number as usize).checked_sub(1)?;
+        match self.numbers.get(position) {
+            Some(&found) if found == number => Some(VarId::new(position)),
+            _ => self.numbers.binary_search(&number).ok().map(VarId::new),
+        }
+    }
+
+    /// One of the literals that the numbering was made for.
+    fn literal(&self, literal: i32) -> Literal {
+        Literal::new(self.var(literal.unsigned_abs()).expect("it was numbered"), literal > 0)
+    }
+
+    /// The literal as the file writes it.
+    pub(super) fn number(&self, literal: Literal) -> i64 {
+        let number = i64::from(self.numbers[literal.var().index()]);
+        if literal.is_positive() { number } else { -number }
+    }
+}
+
+/// Parses the number of a variable, or a count of variables. `token` is shown if that fails.
+fn number(digits: &str, token: &str, expected: &str) -> Result<u32> {
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err(Fault::expected(expected, token));
+    }
+    digits.parse().ok().filter(|&number| number <= MAX_NUMBER).ok_or_else(|| {
+        Fault::invalid(format!("{} is beyond the largest variable, {MAX_NUMBER}", shown(token)))
+    })
+}
+
+/// Parses a signed number of a variable, or 0.
+fn signed_number(token: &str) -> Result<i32> {
+    let number =
+        number(token.strip_prefix(['-', '+']).unwrap_or(token), token, "a literal")? as i32;
+    Ok(if token.starts_with('-') { -number } else { number })
+}
+
+/// Warns if a header's count of `things` is wrong: the file may be cut short.
+fn check_count(
+    input: &Input,
+    declared: Option<u64>,
+    found: usize,
+    things: &str,
+) -> std::result::Result<(), ReadError> {
+    match declared {
+        Some(declared) if declared != found as u64 => input.warn(
+            input.line(),
+            format!("the header declares {declared} {things}, but the file has {found}"),
+        ),
+        _ => Ok(()),
+    }
+}
+
+/// Parses `x7`, or the same with `negation` in front.
+fn named_literal(token: &str, negation: char) -> Result<i32> {
+    const EXPECTED: &str = "a variable from x1 upwards";
+    let name = token.strip_prefix(negation).unwrap_or(token);
+    match number(name.strip_prefix(['x', 'X']).unwrap_or(""), token, EXPECTED)? as i32 {
+        0 => Err(Fault::expected(EXPECTED, token)),
+        number => Ok(if name.len() < token.len() { -number } else { number }),
+    }
+}

@@ -1,0 +1,118 @@
+//! Solutions as the assignments that MiniZinc reads back.
+
+use std::io::{self, Write};
+
+use super::Output;
+use super::lexer::{Lexer, Token};
+use crate::format::fault::{Fault, Result, shown};
+use crate::model::{Expr, Model};
+
+/// The line that follows each solution.
+const SEPARATOR: &str = "----------";
+
+impl Output {
+    fn values<'a>(&'a self, values: &'a [i64]) -> impl Iterator<Item = i64> + 'a {
+        self.members.iter().map(|member| member.value(values).expect("a constant or a variable"))
+    }
+
+    /// Each member's name, such as `x[2,0]`, and value.
+    pub(in crate::format) fn named_values(&self, values: &[i64]) -> Vec<(String, i64)> {
+        let name = |mut position: u64| {
+            let Some(ranges) = &self.ranges else { return self.name.clone() };
+            let mut indices = Vec::new();
+            for &(first, last) in ranges.iter().rev() {
+                let length = last.abs_diff(first) + 1;
+                indices.insert(0, first.saturating_add_unsigned(position % length).to_string());
+                position /= length;
+            }
+            format!("{}[{}]", self.name, indices.join(","))
+        };
+        (0..).map(name).zip(self.values(values)).collect()
+    }
+}
+
+/// Writes an assignment to each output, with `prefix` before each line.
+pub(in crate::format) fn write(
+    outputs: &[Output],
+    prefix: &str,
+    values: &[i64],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    for output in outputs {
+        write!(out, "{prefix}{} = ", output.name)?;
+        if let Some(ranges) = &output.ranges {
+            write!(out, "array{}d(", ranges.len())?;
+            ranges.iter().try_for_each(|(first, last)| write!(out, "{first}..{last}, "))?;
+            write!(out, "[")?;
+        }
+        for (position, value) in output.values(values).enumerate() {
+            let comma = if position == 0 { "" } else { ", " };
+            match output.boolean {
+                true => write!(out, "{comma}{}", value != 0)?,
+                false => write!(out, "{comma}{value}")?,
+            }
+        }
+        writeln!(out, "{};", if output.ranges.is_some() { "])" } else { "" })?;
+    }
+    Ok(())
+}
+
+/// The values that the last solution in `text` gives.
+pub(in crate::format) fn parse(
+    model: &Model,
+    outputs: &[Output],
+    text: &str,
+) -> Result<Vec<Option<i64>>> {
+    let is_marker = |line: &str| line.starts_with(SEPARATOR) || line.starts_with("=====");
+    let text: String =
+        text.lines().flat_map(|l| [if is_marker(l) { "" } else { l }, "\n"]).collect();
+    let mut lexer = Lexer::new(&text);
+    let given = assignments(&mut lexer, outputs).map_err(|fault| fault.at(lexer.line()))?;
+    let mut values = vec![None; model.domains().len()];
+    for (output, given) in outputs.iter().zip(given) {
+        let fault = |cause| Fault::invalid(format!("the answer gives {} {cause}", output.name));
+        let given = given.ok_or_else(|| fault("no value"))?;
+        if given.len() != output.members.len() {
+            return Err(fault("the wrong number of values"));
+        }
+        for (member, value) in output.members.iter().zip(given) {
+            let earlier = match *member {
+                Expr::Var(var) => values[var.index()].replace(value),
+                _ => member.as_const(),
+            };
+            if earlier.is_some_and(|earlier| earlier != value) {
+                return Err(fault("a value that its declaration rules out"));
+            }
+        }
+    }
+    Ok(values)
+}
+
+/// The values last assigned to each output.
+fn assignments(lexer: &mut Lexer, outputs: &[Output]) -> Result<Vec<Option<Vec<i64>>>> {
+    let positions: std::collections::HashMap<&str, usize> =
+        outputs.iter().map(|output| output.name.as_str()).zip(0..).collect();
+    let mut given = vec![None; outputs.len()];
+    lexer.advance()?;
+    while lexer.token != Token::End {
+        let name = lexer.word()?;
+        let unknown = || Fault::invalid(format!("{} is no output of the model", shown(name)));
+        let position = *positions.get(name).ok_or_else(unknown)?;
+        lexer.sign('=')?;
+        let mut values = Vec::new();
+        while !lexer.eat(Token::Sign(';'))? {
+            match lexer.token {
+                Token::Int(value) => values.push(value),
+                Token::Word(truth @ ("true" | "false")) => values.push((truth == "true").into()),
+                // What came before were the index ranges.
+                Token::Sign('[') => values.clear(),
+                Token::Word(word) if word.starts_with("array") => {}
+                Token::Dots | Token::Sign('(' | ')' | ']' | '{' | '}' | ',') => {}
+                _ => return Err(lexer.expected("a value")),
+            }
+            lexer.advance()?;
+        }
+        given[position] = Some(values);
+    }
+    Ok(given)
+}

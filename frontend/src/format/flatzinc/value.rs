@@ -1,0 +1,89 @@
+//! What a name or an argument stands for. Booleans are the integers 0 and 1.
+
+use std::sync::Arc;
+
+use crate::format::fault::{Fault, Result};
+use crate::model::{Domain, Expr};
+
+#[derive(Clone, Debug)]
+pub(super) enum Value {
+    /// A constant or a variable.
+    Int(Expr),
+    Set(Domain),
+    Ints(Arc<[Expr]>),
+    Sets(Arc<[Domain]>),
+    /// Anything made of floats, which may be declared but not used.
+    Float,
+}
+
+impl Value {
+    pub(super) fn array(members: Vec<Value>) -> Result<Value> {
+        Ok(match members.first() {
+            Some(Value::Float) => Value::Float,
+            Some(Value::Set(_)) => {
+                Value::Sets(members.iter().map(Value::set).collect::<Result<_>>()?)
+            }
+            _ => Value::Ints(members.iter().map(Value::int).collect::<Result<_>>()?),
+        })
+    }
+
+    /// The member of an array at `index`, counted from 1.
+    pub(super) fn member(&self, index: i64) -> Option<Value> {
+        let position = usize::try_from(index - 1).ok()?;
+        match self {
+            Value::Ints(members) => members.get(position).cloned().map(Value::Int),
+            Value::Sets(members) => members.get(position).cloned().map(Value::Set),
+            Value::Float => Some(Value::Float),
+            Value::Int(_) | Value::Set(_) => None,
+        }
+    }
+
+    fn mismatch(&self, expected: &str) -> Fault {
+        let found = match self {
+            Value::Int(Expr::Const(_)) => "a constant",
+            Value::Int(_) => "a variable",
+            Value::Set(_) => "a set",
+            Value::Ints(_) => "an array",
+            Value::Sets(_) => "an array of sets",
+            Value::Float => return Fault::unsupported("floats"),
+        };
+        Fault::invalid(format!("expected {expected}, found {found}"))
+    }
+
+    pub(super) fn int(&self) -> Result<Expr> {
+        if let Value::Int(expr) = self {
+            Ok(expr.clone())
+        } else {
+            Err(self.mismatch("an integer"))
+        }
+    }
+
+    pub(super) fn constant(&self) -> Result<i64> {
+        self.int()?.as_const().ok_or_else(|| self.mismatch("a constant"))
+    }
+
+    pub(super) fn set(&self) -> Result<Domain> {
+        if let Value::Set(set) = self { Ok(set.clone()) } else { Err(self.mismatch("a set")) }
+    }
+
+    pub(super) fn ints(&self) -> Result<Arc<[Expr]>> {
+        if let Value::Ints(list) = self { Ok(list.clone()) } else { Err(self.mismatch("an array")) }
+    }
+
+    pub(super) fn list(&self) -> Result<Vec<Expr>> {
+        Ok(self.ints()?.to_vec())
+    }
+
+    pub(super) fn constants(&self) -> Result<Vec<i64>> {
+        let constants: Option<_> = self.ints()?.iter().map(Expr::as_const).collect();
+        constants.ok_or_else(|| Fault::invalid("expected an array of constants, found a variable"))
+    }
+
+    pub(super) fn sets(&self) -> Result<Arc<[Domain]>> {
+        match self {
+            Value::Sets(sets) => Ok(sets.clone()),
+            Value::Ints(list) if list.is_empty() => Ok(Arc::default()),
+            _ => Err(self.mismatch("an array of sets")),
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! Constraints that sum and count.
+
+use super::{Content, Node, Parts, one};
+use crate::format::fault::Result;
+use crate::format::xcsp3::content::check_length;
+use crate::format::xcsp3::syntax::{self, Item};
+use crate::model::{Cardinality, Condition, Constraint, NValues, Sum};
+
+pub(super) fn sum(content: &Content, node: &Node) -> Parts {
+    let terms = content.weighted(content.list(node.required("list")?)?, node.child("coeffs"))?;
+    one(Sum { terms, condition: content.condition(node)? })
+}
+
+pub(super) fn count(content: &Content, node: &Node) -> Parts {
+    let values = syntax::set(content.items(node.required("values")?)?)?;
+    let list = content.list(node.required("list")?)?;
+    let tests = list.into_iter().map(|expr| syntax::membership(expr, &values));
+    one(Constraint::sum(tests.collect::<Result<Vec<_>>>()?, content.condition(node)?))
+}
+
+pub(super) fn n_values(content: &Content, node: &Node) -> Parts {
+    let list = content.list(node.required("list")?)?;
+    let except = content.set(node.child("except"))?;
+    one(NValues { list, except, condition: content.condition(node)? })
+}
+
+pub(super) fn cardinality(content: &Content, node: &Node) -> Parts {
+    let list = content.list(node.required("list")?)?;
+    let (values, occurs) = (node.required("values")?, node.required("occurs")?);
+    let closed = values.flag("closed", false)?;
+    let (values, counts) = (content.list(values)?, content.items(occurs)?);
+    check_length(occurs, counts.len(), values.len())?;
+    let occurrences = values.into_iter().zip(counts).map(|(value, count)| match count {
+        Item::Set(range) => Ok((value, Condition::In(range))),
+        other => Ok((value, Condition::equals(other.into_expr()?))),
+    });
+    one(Cardinality { list, occurrences: occurrences.collect::<Result<_>>()?, closed })
+}

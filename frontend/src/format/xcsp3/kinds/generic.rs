@@ -1,0 +1,115 @@
+//! Expressions, tables, clauses and instantiations.
+
+use std::sync::Arc;
+
+use super::{Content, Node, Parts, all, one};
+use crate::format::fault::{Fault, Result, integer, shown};
+use crate::format::xcsp3::content::check_length;
+use crate::format::xcsp3::syntax::{Item, Parser};
+use crate::model::{Constraint, Expr, Extension, Literal, Op, Table, VarId};
+
+/// Stands for a symbol of a table that is in no domain; symbols are numbered from 0.
+const FOREIGN_SYMBOL: i64 = -1;
+
+pub(super) fn intension(content: &Content, node: &Node) -> Parts {
+    one(content.expr(node.child_or_self("function")?)?)
+}
+
+pub(super) fn extension(content: &Content, node: &Node) -> Parts {
+    node.refuse_other_attributes()?;
+    let list = node.required("list")?;
+    let scope: Option<Vec<VarId>> = content.list(list)?.iter().map(Expr::as_var).collect();
+    let scope = scope.ok_or_else(|| node.unsupported("over constants or expressions"))?;
+    let (tuples, supports) = match node.child("conflicts") {
+        Some(conflicts) => (conflicts, false),
+        None => (node.required("supports")?, true),
+    };
+    let tuples = content.context.aliases.resolve(tuples)?;
+    match scope[..] {
+        [] => return Err(list.invalid("is empty")),
+        [var] if !tuples.text().starts_with(['(', '*']) => {
+            let test = var.is_in(content.set(Some(tuples))?);
+            return one(if supports { test } else { !test });
+        }
+        _ => {}
+    }
+    let table = content.context.tables.get(tuples, scope.len(), || {
+        content.parse(tuples, |parser| table(parser, &scope, tuples.text_line())).map(Arc::new)
+    })?;
+    one(Extension { scope, table, supports })
+}
+
+/// Tables make up most of a large file, so they bypass the general parser of items.
+fn table(parser: &mut Parser, scope: &[VarId], first_line: u32) -> Result<Table> {
+    let text = parser.rest;
+    let mut cells = Vec::new();
+    if scope.len() == 1 && parser.eat('*') {
+        cells.push(Table::STAR);
+    }
+    while !parser.at_end() {
+        let before = &text[..text.len() - parser.rest.len()];
+        tuple(parser, scope, &mut cells)
+            .map_err(|fault| fault.at(first_line + before.matches('\n').count() as u32))?;
+    }
+    Ok(Table::from_cells(scope.len(), cells))
+}
+
+fn tuple(parser: &mut Parser, scope: &[VarId], cells: &mut Vec<i64>) -> Result<()> {
+    parser.expect('(')?;
+    let Some(length) = parser.rest.bytes().position(|byte| byte == b')') else {
+        return Err(Fault::invalid(format!("the tuple {} is not closed", shown(parser.rest))));
+    };
+    let text = &parser.rest[..length];
+    parser.rest = &parser.rest[length + 1..];
+    let start = cells.len();
+    for (column, word) in text.split([',']).enumerate() {
+        cells.push(match word.parse() {
+            Ok(value) if value != Table::STAR => value,
+            _ => unusual_cell(parser, word.trim(), scope.get(column))?,
+        });
+    }
+    let (found, arity) = (cells.len() - start, scope.len());
+    if found != arity {
+        let cause = format!("the tuple {} has {found} values for {arity} variables", shown(text));
+        return Err(Fault::invalid(cause));
+    }
+    Ok(())
+}
+
+fn unusual_cell(parser: &Parser, word: &str, var: Option<&VarId>) -> Result<i64> {
+    let symbolic = var.is_some_and(|&var| parser.model.symbol(var, 0).is_some());
+    match word {
+        "*" => Ok(Table::STAR),
+        _ if symbolic => Ok(parser.names.symbols.get(word).copied().unwrap_or(FOREIGN_SYMBOL)),
+        _ if word.starts_with('{') || word.contains("..") => {
+            Err(Fault::unsupported(format!("sets and ranges in tuples, such as {}", shown(word))))
+        }
+        _ => integer(word),
+    }
+}
+
+pub(super) fn clause(content: &Content, node: &Node) -> Parts {
+    let list = content.list(node.child_or_self("list")?)?;
+    let signed = list.iter().map(|expr| match expr {
+        Expr::Apply(Op::Not, operand) => (&operand[0], false),
+        _ => (expr, true),
+    });
+    let literal = |(expr, positive): (&Expr, bool)| {
+        let var = expr.as_var()?;
+        let (min, max) = content.model.domain(var).bounds()?;
+        (min >= 0 && max <= 1).then(|| Literal::new(var, positive))
+    };
+    match signed.clone().map(literal).collect() {
+        Some(literals) => one(Constraint::Clause(literals)),
+        None => one(Op::Or.of(signed.map(|(expr, sign)| expr.clone().equals(i64::from(sign))))),
+    }
+}
+
+pub(super) fn instantiation(content: &Content, node: &Node) -> Parts {
+    let list = content.list(node.required("list")?)?;
+    let values_node = node.required("values")?;
+    let values = content.items(values_node)?;
+    check_length(values_node, values.len(), list.len())?;
+    let given = list.into_iter().zip(values).filter(|(_, value)| !matches!(value, Item::Star));
+    all(given.map(|(var, value)| Ok(var.equals(value.into_expr()?))).collect::<Result<Vec<_>>>()?)
+}

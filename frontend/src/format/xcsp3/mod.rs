@@ -1,0 +1,60 @@
+//! XCSP3-core, as specified by Boussemart, Lecoutre, Audemard and Piette. Where the specification
+//! and the official solution checker differ, the checker decides.
+
+mod constraints;
+mod content;
+mod kinds;
+mod objective;
+pub(super) mod solution;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod variables;
+mod xml;
+
+use karc_solver::Stop;
+
+use self::content::{Aliases, Content, Context};
+use super::fault::{Result, shown};
+use crate::model::Model;
+
+/// Reads an instance. Its solutions count as different only on the variables that it mentions.
+pub(super) fn read(text: &str, stop: &Stop) -> Result<Model> {
+    let root = xml::parse(text, stop)?;
+    if root.name != "instance" {
+        return Err(root.invalid("is no XCSP3 instance, which begins with <instance>"));
+    }
+    if root.attribute("format") != Some("XCSP3") {
+        return Err(root.unsupported("without format=\"XCSP3\""));
+    }
+    let optimises = match root.required_attribute("type")? {
+        "CSP" => false,
+        "COP" => true,
+        other => return Err(root.unsupported(format!("of type {}", shown(other)))),
+    };
+    let aliases = Aliases::new(&root);
+    let mut model = Model::new();
+    let context = Context {
+        names: variables::read(root.required("variables")?, &aliases, &mut model)?,
+        aliases: &aliases,
+        tables: Default::default(),
+        automata: Default::default(),
+        cells: Default::default(),
+    };
+    for block in root.children_named("constraints") {
+        constraints::Reader { context: &context, model: &mut model, stop }.block(block)?;
+    }
+    let objectives =
+        if optimises { Some(root.required("objectives")?) } else { root.child("objectives") };
+    if let Some(node) = objectives {
+        let content = Content { context: &context, model: &model, arguments: Default::default() };
+        let objective = objective::read(&content, node).map_err(|fault| fault.at(node.line))?;
+        model.set_objective(Some(objective));
+    }
+    // Annotations advise a search by backtracking, and change no answer.
+    root.children_named("annotations").for_each(xml::Node::ignore);
+    root.refuse_the_rest()?;
+    let mentioned = &context.names.mentioned;
+    model.set_projection(model.vars().filter(|var| mentioned[var.index()].get()).collect());
+    Ok(model)
+}

@@ -1,0 +1,342 @@
+//! The text inside elements: lists, expressions, tuples and conditions.
+
+use std::cell::Cell;
+use std::collections::HashMap;
+
+use crate::format::fault::{Fault, MAX_DEPTH, MAX_ITEMS, Result, integer, shown};
+use crate::model::{Condition, Domain, Expr, Model, Op, Relation, VarId};
+
+/// One member of a list.
+#[derive(Clone, Debug)]
+pub(super) enum Item {
+    Expr(Expr),
+    /// `1..5`, `{1,3}` or `set(1,3)`.
+    Set(Domain),
+    /// `set(x,y)`, whose members are not all constants.
+    Members(Vec<Expr>),
+    Star,
+}
+
+impl Item {
+    pub(super) fn into_expr(self) -> Result<Expr> {
+        match self {
+            Item::Expr(expr) => Ok(expr),
+            Item::Star => Err(Fault::expected("an expression", "*")),
+            _ => Err(Fault::invalid("expected an expression, found a set")),
+        }
+    }
+}
+
+/// What the identifiers of an instance stand for.
+#[derive(Default)]
+pub(super) struct Names {
+    /// Positions in [`Model::declarations`].
+    pub(super) declarations: HashMap<String, usize>,
+    pub(super) symbols: HashMap<String, i64>,
+    /// For each variable, whether any text parsed so far refers to it.
+    pub(super) mentioned: Vec<Cell<bool>>,
+}
+
+/// What the parameters of a template stand for.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Arguments<'a> {
+    pub(super) items: &'a [Item],
+    /// The first item that `%...` takes.
+    pub(super) rest: usize,
+}
+
+/// A position in the text of an element.
+pub(super) struct Parser<'a> {
+    pub(super) rest: &'a str,
+    pub(super) model: &'a Model,
+    pub(super) names: &'a Names,
+    pub(super) arguments: Arguments<'a>,
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn at_end(&mut self) -> bool {
+        self.rest = self.rest.trim_start();
+        self.rest.is_empty()
+    }
+
+    /// Passes `token` if it comes next.
+    pub(super) fn eat(&mut self, token: char) -> bool {
+        self.rest.trim_start().strip_prefix(token).map(|rest| self.rest = rest).is_some()
+    }
+
+    pub(super) fn expect(&mut self, token: char) -> Result<()> {
+        if self.eat(token) { Ok(()) } else { Err(Fault::expected(format!("'{token}'"), self.rest)) }
+    }
+
+    /// The text up to the next space, comma or bracket; array indices are part of it.
+    pub(super) fn word(&mut self) -> &'a str {
+        let text = self.rest.trim_start();
+        let mut in_index = false;
+        let end = text.find(|c: char| {
+            in_index = c == '[' || in_index && c != ']';
+            matches!(c, '(' | ')' | ',' | '{' | '}') || c.is_whitespace() && !in_index
+        });
+        let (word, rest) = text.split_at(end.unwrap_or(text.len()));
+        self.rest = rest;
+        word
+    }
+
+    /// All the remaining items.
+    pub(super) fn items(&mut self) -> Result<Vec<Item>> {
+        let mut items = Vec::new();
+        while !self.at_end() {
+            self.item(&mut items, 0)?;
+        }
+        Ok(items)
+    }
+
+    /// All the remaining tuples, or the rows of a compact form such as `x[2][][]`.
+    pub(super) fn rows(&mut self) -> Result<Vec<Vec<Item>>> {
+        let mut rows = Vec::new();
+        while !self.at_end() {
+            if self.eat('(') {
+                rows.push(self.separated(')', 0)?);
+                continue;
+            }
+            let word = self.word();
+            let (cells, free) = self.cells(word)?;
+            let [_, columns] = free[..] else {
+                return Err(Fault::expected("tuples or an array with two free dimensions", word));
+            };
+            let cell = |cell: &Option<VarId>| cell.map_or(Item::Star, |var| self.mention(var));
+            rows.extend(cells.chunks(columns.max(1)).map(|row| row.iter().map(cell).collect()));
+        }
+        Ok(rows)
+    }
+
+    /// `(le,10)`, `(eq,x)`, `(in,1..5)` or `(notin,{1,3})`.
+    pub(super) fn condition(&mut self) -> Result<Condition> {
+        self.expect('(')?;
+        let operator = self.word();
+        self.expect(',')?;
+        let operand = <[Item; 1]>::try_from(self.separated(')', 0)?);
+        match (operator, operand) {
+            ("in", Ok([Item::Set(set)])) => Ok(Condition::In(set)),
+            ("notin", Ok([Item::Set(set)])) => Ok(Condition::NotIn(set)),
+            ("in" | "notin", _) => Err(Fault::invalid("in and notin need a range or a set")),
+            (_, Ok([operand])) => Ok(Condition::Compare(relation(operator)?, operand.into_expr()?)),
+            (_, Err(_)) => Err(Fault::invalid("a condition has one operator and one operand")),
+        }
+    }
+
+    /// Items between commas, up to and including `close`.
+    fn separated(&mut self, close: char, depth: usize) -> Result<Vec<Item>> {
+        if depth > MAX_DEPTH {
+            return Err(Fault::unsupported(format!("expressions nested beyond {MAX_DEPTH}")));
+        }
+        let mut items = Vec::new();
+        if !self.eat(close) {
+            self.item(&mut items, depth)?;
+            while self.eat(',') {
+                self.item(&mut items, depth)?;
+            }
+            self.expect(close)?;
+        }
+        Ok(items)
+    }
+
+    /// Appends the next item, or all that a compact form stands for.
+    fn item(&mut self, items: &mut Vec<Item>, depth: usize) -> Result<()> {
+        let item = if self.eat('{') {
+            set(self.separated('}', depth + 1)?)
+        } else {
+            let word = self.word();
+            if word.is_empty() || !self.eat('(') {
+                return self.leaves(word, items);
+            }
+            operation(word, self.separated(')', depth + 1)?)
+        };
+        item.map(|item| items.push(item))
+    }
+
+    fn leaves(&self, word: &str, items: &mut Vec<Item>) -> Result<()> {
+        match word.bytes().next() {
+            None => return Err(Fault::expected("a variable or a value", self.rest)),
+            Some(b'%') => items.extend_from_slice(self.parameter(word)?),
+            Some(b'0'..=b'9' | b'-' | b'+' | b'*') => {
+                let (value, times) = word.split_once('x').unwrap_or((word, "1"));
+                let times = times.parse().map_err(|_| Fault::expected("an integer", word))?;
+                let item = match value {
+                    "*" => Item::Star,
+                    _ if value.contains("..") => Item::Set(Domain::from_intervals([range(value)?])),
+                    _ => Item::Expr(Expr::Const(integer(value)?)),
+                };
+                items.extend(std::iter::repeat_n(item, within_limit(times)?));
+            }
+            Some(_) => match self.constant(word) {
+                Some(value) => items.push(Item::Expr(Expr::Const(value))),
+                None => match self.cells(word)? {
+                    (cells, free) if free.is_empty() && cells == [None] => {
+                        return Err(Fault::invalid(format!("{} has no domain", shown(word))));
+                    }
+                    (cells, _) => items.extend(cells.iter().flatten().map(|&v| self.mention(v))),
+                },
+            },
+        }
+        within_limit(items.len() as u64).map(drop)
+    }
+
+    fn constant(&self, word: &str) -> Option<i64> {
+        let truth = ["false", "true"].iter().position(|&name| name == word).map(|t| t as i64);
+        let value = self.names.symbols.get(word).copied().or(truth)?;
+        (!self.names.declarations.contains_key(word)).then_some(value)
+    }
+
+    fn parameter(&self, word: &str) -> Result<&'a [Item]> {
+        let Arguments { items, rest } = self.arguments;
+        let taken = match word[1..].parse::<usize>() {
+            Ok(position) => items.get(position).map(std::slice::from_ref),
+            Err(_) if word == "%..." && !items.is_empty() => items.get(rest..),
+            Err(_) => None,
+        };
+        taken.ok_or_else(|| Fault::invalid(format!("no argument is given for {}", shown(word))))
+    }
+
+    fn mention(&self, var: VarId) -> Item {
+        self.names.mentioned[var.index()].set(true);
+        Item::Expr(Expr::Var(var))
+    }
+
+    /// The cells that a reference selects, holes included, and the lengths of its free dimensions.
+    pub(super) fn cells(&self, word: &str) -> Result<(Vec<Option<VarId>>, Vec<usize>)> {
+        let name = word.split('[').next().unwrap_or(word);
+        let Some(&position) = self.names.declarations.get(name) else {
+            return Err(Fault::invalid(format!("the variable {} is not declared", shown(name))));
+        };
+        let declaration = &self.model.declarations()[position];
+        let (cells, free) = select(word, name, &declaration.shape)?;
+        Ok((cells.into_iter().map(|cell| declaration.cells[cell]).collect(), free))
+    }
+}
+
+/// The positions that `word`, such as `x[2][][1..3]`, selects in the array `name` of this shape,
+/// and the lengths of the dimensions that it leaves free.
+pub(super) fn select(word: &str, name: &str, shape: &[usize]) -> Result<(Vec<usize>, Vec<usize>)> {
+    let misfit = || {
+        let size: String = shape.iter().map(|length| format!("[{length}]")).collect();
+        Fault::invalid(format!("{} does not fit the declaration {name}{size}", shown(word)))
+    };
+    let mut rest = word.strip_prefix(name).ok_or_else(misfit)?;
+    let (mut cells, mut free) = (vec![0], Vec::new());
+    for &length in shape {
+        let index;
+        (index, rest) =
+            rest.strip_prefix('[').and_then(|r| r.split_once(']')).ok_or_else(misfit)?;
+        let index = index.trim();
+        let below = |text: &str| text.parse().ok().filter(|&i| i < length).ok_or_else(misfit);
+        let span = match index.split_once("..") {
+            Some((first, last)) if below(first)? <= below(last)? => below(first)?..below(last)? + 1,
+            Some(_) => return Err(misfit()),
+            None if index.is_empty() => 0..length,
+            None => {
+                let index: usize = below(index)?;
+                cells.iter_mut().for_each(|cell| *cell = *cell * length + index);
+                continue;
+            }
+        };
+        free.push(span.len());
+        cells =
+            cells.iter().flat_map(|cell| span.clone().map(move |i| cell * length + i)).collect();
+    }
+    if rest.is_empty() { Ok((cells, free)) } else { Err(misfit()) }
+}
+
+/// Parses `3`, `1..5` or `0..+infinity`.
+pub(super) fn range(word: &str) -> Result<(i64, i64)> {
+    let Some((min, max)) = word.split_once("..") else { return integer(word).map(|v| (v, v)) };
+    let min = if min == "-infinity" { i64::MIN } else { integer(min)? };
+    let max = if max == "+infinity" || max == "infinity" { i64::MAX } else { integer(max)? };
+    if min > max {
+        return Err(Fault::invalid(format!("the range {} runs backwards", shown(word))));
+    }
+    Ok((min, max))
+}
+
+pub(super) fn relation(name: &str) -> Result<Relation> {
+    use Relation::*;
+    let found = [Lt, Le, Ge, Gt, Eq, Ne].into_iter().find(|r| r.op().name() == name);
+    found.ok_or_else(|| Fault::expected("lt, le, ge, gt, eq or ne", name))
+}
+
+pub(super) fn within_limit(items: u64) -> Result<usize> {
+    if items > MAX_ITEMS as u64 {
+        return Err(Fault::unsupported(format!("a list of more than {MAX_ITEMS} items")));
+    }
+    Ok(items as usize)
+}
+
+/// The items as expressions; a range stands for its values.
+pub(super) fn expressions(items: Vec<Item>) -> Result<Vec<Expr>> {
+    let mut list = Vec::with_capacity(items.len());
+    for item in items {
+        match item {
+            Item::Set(set) => {
+                within_limit(set.size().saturating_add(list.len() as u64))?;
+                list.extend(set.values().map(Expr::Const));
+            }
+            other => list.push(other.into_expr()?),
+        }
+    }
+    Ok(list)
+}
+
+/// The set that the items form.
+pub(super) fn set(items: Vec<Item>) -> Result<Item> {
+    let mut intervals = Vec::new();
+    for item in &items {
+        match item {
+            Item::Expr(Expr::Const(value)) => intervals.push((*value, *value)),
+            Item::Set(set) => intervals.extend_from_slice(set.intervals()),
+            _ => return expressions(items).map(Item::Members),
+        }
+    }
+    Ok(Item::Set(Domain::from_intervals(intervals)))
+}
+
+/// The test that `value` belongs to the set.
+pub(super) fn membership(value: Expr, set: &Item) -> Result<Expr> {
+    match set {
+        Item::Set(set) => Ok(match set.fixed() {
+            Some(only) => value.equals(only),
+            None => value.is_in(set.clone()),
+        }),
+        Item::Members(members) => Ok(match &members[..] {
+            [only] => value.equals(only),
+            _ => Op::Or.of(members.iter().map(|member| value.clone().equals(member))),
+        }),
+        _ => Err(Fault::invalid("in and notin need a set as their second operand")),
+    }
+}
+
+fn operation(name: &str, mut operands: Vec<Item>) -> Result<Item> {
+    let count = operands.len();
+    let miscount = || Fault::invalid(format!("{name} cannot have {count} operands"));
+    match name {
+        "set" => return set(operands),
+        "in" | "notin" if count == 2 => {
+            let value = operands.remove(0).into_expr()?;
+            let test = membership(value, &operands[0])?;
+            return Ok(Item::Expr(if name == "in" { test } else { !test }));
+        }
+        _ => {}
+    }
+    let op = Op::ALL.into_iter().find(|op| op.name() == name);
+    if op.is_none() && !matches!(name, "sqr" | "in" | "notin") {
+        return Err(Fault::unsupported(format!("the operator {}", shown(name))));
+    }
+    let operands: Vec<Expr> = operands.into_iter().map(Item::into_expr).collect::<Result<_>>()?;
+    Ok(Item::Expr(match op {
+        Some(op) if op.takes(count) => Expr::Apply(op, operands.into()),
+        Some(op @ (Op::Lt | Op::Le | Op::Ge | Op::Gt)) if count > 2 => {
+            Op::And.of(operands.windows(2).map(|pair| op.of(pair)))
+        }
+        // Not a product, which would hold its operand twice and double in size with each level.
+        None if name == "sqr" && count == 1 => Op::Pow.of([&operands[0], &Expr::Const(2)]),
+        _ => return Err(miscount()),
+    }))
+}
