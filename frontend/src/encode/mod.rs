@@ -1,6 +1,46 @@
 //! From a model to clauses.
+//!
+//! A model is *flattened* into primitive constraints, *presolved*, and *emitted* to a
+//! [`ClauseSink`]. The [`kac`] encodings take the place of all three for the constraints that they
+//! can tabulate.
+//!
+//! ```
+//! use karc_frontend::encode::{EncodeOptions, encode};
+//! use karc_frontend::model::Model;
+//! use karc_solver::{Solver, Status};
+//!
+//! let mut model = Model::new();
+//! let (x, y) = (model.var("x", 2..=1000), model.var("y", 2..=1000));
+//! model.post((x * y).equals(391) & x.below(y));
+//!
+//! let mut solver = Solver::new();
+//! let encoded = encode(&model, &EncodeOptions::default(), &mut solver)?;
+//! assert_eq!(solver.solve(), Status::Satisfiable);
+//! assert_eq!(encoded.value_map().values(|lit| solver.value(lit)), [17, 23]);
+//! # Ok::<(), karc_frontend::encode::EncodeError>(())
+//! ```
 
+mod driver;
+mod emit;
+mod encoded;
+mod error;
+mod flat;
+mod flatten;
 pub mod kac;
+mod options;
+mod presolve;
+mod report;
 mod sink;
+#[cfg(test)]
+mod tests;
+mod totalizer;
+mod value_map;
 
+pub use driver::encode;
+pub use encoded::Encoded;
+pub use error::EncodeError;
+pub use options::{EncodeOptions, Encoding};
+pub use report::{Report, ReportRow};
 pub use sink::{ClauseSink, DirectSink, Size, SizeCounter};
+pub use totalizer::Totalizer;
+pub use value_map::{Value, ValueMap};

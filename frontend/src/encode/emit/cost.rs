@@ -1,0 +1,138 @@
+//! Bounds on the cost. One circuit adds it up, and each bound is then a literal and a few clauses.
+
+use karc_solver::Lit;
+
+use super::Emitter;
+use super::cnf::{FALSE, TRUE};
+use super::sum::tree::Tree;
+use super::sum::unary::Unary;
+use super::sum::watchdog::Watchdog;
+use super::sum::{WATCHDOG_HANDICAP, adder, shapes, terms};
+use crate::encode::flat::{Linear, Num};
+use crate::encode::{Encoding, Value};
+
+/// The objective is the one sum that every solution is pressed against, so it gets more clauses
+/// than any other.
+const BUDGET: u64 = 2_000_000;
+/// A tree of up to this size is taken without looking for anything smaller.
+const SMALL: u64 = 50_000;
+/// A circuit is replaced once a tighter bound allows one that is this many times smaller.
+const SHRINKAGE: u64 = 4;
+
+#[derive(Clone, Debug)]
+enum Output {
+    Unary(Unary),
+    /// The top column, and the bits of the tare.
+    Watchdog(Unary, Vec<Lit>),
+    /// The bits of the amount by which the cost exceeds the offset.
+    Binary(Vec<Lit>, Num),
+}
+
+/// Computes the cost as far as `cap`.
+#[derive(Clone, Debug)]
+pub(crate) struct CostCircuit {
+    output: Output,
+    cap: Num,
+    /// Keeps the cost within what the circuit counts.
+    within_cap: Lit,
+    /// The size of the tree or watchdog that was the best for this cap, built or not.
+    unary_size: u64,
+}
+
+impl Emitter<'_> {
+    /// A literal that implies `cost <= bound`. `circuit` is built, or rebuilt, as needed.
+    pub(crate) fn cost_at_most(
+        &mut self,
+        cost: &Linear,
+        circuit: &mut Option<CostCircuit>,
+        bound: Num,
+    ) -> Lit {
+        let (min, max) = cost.bounds(self.domains());
+        if bound < min || bound >= max {
+            return if bound < min { FALSE } else { TRUE };
+        }
+        if let Some(term) = cost.as_term() {
+            return self.lit(term.at_most(bound));
+        }
+        let tree = Tree::adding(&shapes(cost, self.domains()), bound - cost.constant);
+        let is_outgrown = |old: &CostCircuit| {
+            bound > old.cap
+                || old.unary_size > SMALL && tree.cost <= BUDGET.min(old.unary_size / SHRINKAGE)
+        };
+        let circuit = match circuit.take().filter(|old| !is_outgrown(old)) {
+            Some(old) => circuit.insert(old),
+            None => circuit.insert(self.cost_circuit(cost, &tree, bound)),
+        };
+        let lit = self.cnf.fresh();
+        self.cnf.add([!lit, circuit.within_cap]);
+        match &circuit.output {
+            Output::Unary(sum) => self.cnf.add([!lit, !sum.at_least(bound - cost.constant + 1)]),
+            Output::Binary(bits, offset) => self.cnf.bits_at_most(lit, bits, bound - offset),
+            Output::Watchdog(top, bits) => {
+                // The tare matters only in the last unit below the threshold. Asking for it only
+                // there lets any number of bounds hold at once.
+                let (tare, units) = Watchdog::threshold(bits.len(), bound - min);
+                let is_close = self.cnf.and(lit, top.at_least(units - 1));
+                let complement: Vec<Lit> = bits.iter().map(|&bit| !bit).collect();
+                self.cnf.add([!lit, !top.at_least(units)]);
+                self.cnf.bits_at_most(is_close, &complement, (1 << bits.len()) - 1 - tare);
+            }
+        }
+        lit
+    }
+
+    fn cost_circuit(&mut self, cost: &Linear, tree: &Tree, cap: Num) -> CostCircuit {
+        let (min, max) = cost.bounds(self.domains());
+        let budget = BUDGET.max(adder::cost(cost, self.domains()));
+        let is_unary =
+            self.policy.encoding != Encoding::Log && !terms(cost).any(|term| self.is_wide(term));
+        let watchdog = is_unary.then(|| {
+            Watchdog::plan(
+                &terms(cost).map(|term| self.domains().values(term)).collect::<Vec<_>>(),
+                cap - min,
+            )
+        });
+        let tree_limit =
+            watchdog.as_ref().map_or(0, |w| SMALL.max(w.cost.saturating_mul(WATCHDOG_HANDICAP)));
+        let within_cap = self.cnf.fresh();
+        let never = || Unary::constant(Num::MAX >> 1);
+        let (output, unary_size) = if tree.cost <= tree_limit.min(budget) {
+            let leaves = self.leaves(cost);
+            (
+                Output::Unary(tree.add(&mut self.cnf, within_cap, leaves).unwrap_or_else(never)),
+                tree.cost,
+            )
+        } else if let Some(watchdog) = watchdog.filter(|watchdog| watchdog.cost <= budget) {
+            let (leaves, tare) = (self.leaves(cost), self.cnf.fresh_many(watchdog.width()));
+            let top = watchdog.build(&mut self.cnf, within_cap, &leaves, &tare);
+            (Output::Watchdog(top.unwrap_or_else(never), tare), watchdog.cost)
+        } else {
+            let Value { offset, terms } = self.binary(cost).with_positive_weights();
+            let output = Output::Binary(self.cnf.binary_sum(&terms, 0), offset);
+            return CostCircuit {
+                output,
+                cap: max,
+                within_cap,
+                unary_size: if is_unary { u64::MAX } else { 0 },
+            };
+        };
+        CostCircuit { output, cap, within_cap, unary_size }
+    }
+
+    /// The cost as weighted literals: the steps of each order view, or the bits of a wide variable.
+    pub(crate) fn cost_terms(&mut self, cost: &Linear) -> Value {
+        let mut value = Value { offset: cost.constant, terms: Vec::new() };
+        for term in terms(cost) {
+            if self.is_wide(term) {
+                value.add(1, &self.binary(&term.into()));
+                continue;
+            }
+            let values = self.domains().values(term);
+            value.offset += values[0];
+            value.terms.extend(
+                values.windows(2).map(|pair| (pair[1] - pair[0], self.lit(term.at_least(pair[1])))),
+            );
+        }
+        value.with_positive_weights()
+    }
+}

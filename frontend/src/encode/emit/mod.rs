@@ -1,0 +1,124 @@
+//! From primitives to clauses, one file a primitive.
+//!
+//! A function that takes a `guard` writes clauses that constrain the variables only if that literal
+//! is true. Those that encode a whole primitive return the name of the method that they chose.
+
+mod acyclic;
+mod all_different;
+mod boolean;
+mod cnf;
+mod cost;
+mod diagram;
+mod functions;
+mod pairs;
+mod policy;
+mod sum;
+mod views;
+
+pub(super) use cnf::{Cnf, Meter, TRUE};
+pub(super) use cost::CostCircuit;
+use karc_solver::Lit;
+pub(super) use policy::Policy;
+use rustc_hash::FxHashMap;
+pub(super) use views::Views;
+
+use super::error::Failure;
+use super::flat::{Atom, Domains, Num, Primitive, Term};
+
+pub(super) type Method = &'static str;
+
+/// Weighted literals and a constant.
+type Addends = (Vec<(Num, Lit)>, Num);
+
+pub(super) struct Emitter<'a> {
+    pub(super) cnf: Cnf<'a>,
+    pub(super) views: &'a mut Views,
+    policy: &'a Policy,
+    /// The bits of the short sums that adders have computed under the current selector.
+    sums: FxHashMap<Addends, Vec<Lit>>,
+}
+
+impl<'a> Emitter<'a> {
+    pub(super) fn new(cnf: Cnf<'a>, views: &'a mut Views, policy: &'a Policy) -> Emitter<'a> {
+        Emitter { cnf, views, policy, sums: FxHashMap::default() }
+    }
+
+    /// Makes the clauses that follow hold only if `selector` is true.
+    pub(super) fn select(&mut self, selector: Lit) {
+        if std::mem::replace(&mut self.cnf.selector, selector) != selector {
+            self.sums.clear();
+        }
+    }
+
+    pub(super) fn lit(&mut self, atom: Atom) -> Lit {
+        self.views.lit(&mut self.cnf, atom)
+    }
+
+    fn domains(&self) -> &Domains {
+        &self.views.domains
+    }
+
+    fn is_wide(&self, term: Term) -> bool {
+        term.var().is_some_and(|var| self.policy.is_wide(self.domains(), var))
+    }
+
+    /// Adds `guard => atoms`. A clause that is true anyway makes no literals.
+    fn clause(&mut self, guard: Lit, atoms: &[Atom]) {
+        if atoms.iter().all(|&atom| self.domains().canonical(atom) != Atom::TRUE) {
+            if let [a, b] = *atoms {
+                let clause = [!guard, self.lit(a), self.lit(b)];
+                return self.cnf.add(clause);
+            }
+            let lits: Vec<Lit> = atoms.iter().map(|&atom| self.lit(atom)).collect();
+            self.cnf.add(lits.into_iter().chain([!guard]));
+        }
+    }
+
+    /// Gives two equivalent atoms one literal, if the primitive says no more than that and one of
+    /// them has none yet. Returns whether it did.
+    pub(super) fn share_literal(&mut self, primitive: &Primitive) -> bool {
+        let Primitive::Odd(atoms) = primitive else { return false };
+        let [a, b] = atoms[..] else { return false };
+        let (a, b) = (self.domains().canonical(a), self.domains().canonical(!b));
+        let (kept, bound) = if self.views.existing(b).is_none() { (a, b) } else { (b, a) };
+        if kept.var().is_none() || kept.var() == bound.var() || self.views.existing(bound).is_some()
+        {
+            return false;
+        }
+        let lit = self.lit(kept);
+        self.views.bind(bound, lit);
+        true
+    }
+
+    pub(super) fn primitive(&mut self, primitive: &Primitive) -> Result<Method, Failure> {
+        let method = match primitive {
+            Primitive::Clause(atoms) => {
+                self.clause(TRUE, atoms);
+                "clauses"
+            }
+            Primitive::Odd(atoms) => {
+                let lits = atoms.iter().map(|&atom| self.lit(atom)).collect();
+                self.cnf.odd(lits);
+                "parity"
+            }
+            Primitive::Member { when, var, set } => {
+                let guard = self.lit(*when);
+                self.member(guard, (*var).into(), set);
+                "clauses"
+            }
+            Primitive::Compare { when, comparison } => {
+                let guard = self.lit(*when);
+                self.compare(guard, (**comparison).clone())?
+            }
+            Primitive::Diagram { scope, diagram } => self.diagram(scope, diagram),
+            Primitive::AllDifferent { terms, except } => self.all_different(terms, except)?,
+            Primitive::Max { terms, result } => self.maximum(terms, **result)?,
+            Primitive::Element { index, cells, result } => {
+                self.element(**index, cells, **result)?
+            }
+            Primitive::Product(terms) => self.product(**terms)?,
+            Primitive::Acyclic { nodes, arcs } => self.acyclic(*nodes, arcs),
+        };
+        self.cnf.check().map(|()| method)
+    }
+}

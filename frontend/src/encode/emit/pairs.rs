@@ -1,0 +1,84 @@
+//! Comparisons of two variables, which need no auxiliary variable.
+
+use karc_solver::Lit;
+
+use super::policy::FEW_VALUES;
+use super::{Emitter, Method};
+use crate::encode::flat::Term;
+
+/// A wide variable gets a literal of its own for each value of one with at most so many.
+const MAX_AGAINST_WIDE: u64 = 64;
+/// Variables that nothing else wants in order are told apart value by value up to this size.
+const MAX_BY_VALUE: u64 = 512;
+
+impl Emitter<'_> {
+    /// Whether a clause for each value of the smaller term is affordable.
+    fn is_unary_pair(&self, a: Term, b: Term) -> bool {
+        match (self.is_wide(a), self.is_wide(b)) {
+            (false, false) => true,
+            (true, true) => false,
+            _ => self.domains().size(a).min(self.domains().size(b)) <= MAX_AGAINST_WIDE,
+        }
+    }
+
+    /// `a <= b` by the order encoding (Tamura, Taga, Kitagawa and Banbara, 2009), if that suits.
+    pub(super) fn pair_at_most(&mut self, guard: Lit, a: Term, b: Term) -> Option<Method> {
+        if !self.is_unary_pair(a, b) {
+            return None;
+        }
+        let (a, b) =
+            if self.domains().size(a) <= self.domains().size(b) { (a, b) } else { (-b, -a) };
+        let mut last = None;
+        let (floor, ceiling) = self.domains().bounds(b);
+        for value in self.domains().values(a).into_iter().filter(|&value| value > floor) {
+            let consequence = self.domains().canonical(b.at_least(value));
+            if last.replace(consequence) != Some(consequence) {
+                self.clause(guard, &[!a.at_least(value), consequence]);
+            }
+            if value > ceiling {
+                break;
+            }
+        }
+        Some("order")
+    }
+
+    /// `a = b`, in the views that the two have anyway.
+    pub(super) fn pair_equal(&mut self, guard: Lit, a: Term, b: Term) -> Option<Method> {
+        if !self.is_unary_pair(a, b) {
+            return None;
+        }
+        let policy = self.policy;
+        let (by_value, by_bound) =
+            ([a, b].map(|t| policy.by_value(t)), [a, b].map(|t| policy.by_bound(t)));
+        let direct = !self.is_wide(a)
+            && !self.is_wide(b)
+            && (by_value == [true; 2] || by_value.contains(&true) && by_bound == [false; 2]);
+        if direct {
+            for (a, b) in [(a, b), (b, a)] {
+                for value in self.domains().values(a) {
+                    self.clause(guard, &[!a.is(value), b.is(value)]);
+                }
+            }
+        }
+        if direct && by_bound != [true; 2] {
+            return Some("direct");
+        }
+        self.pair_at_most(guard, a, b).and(self.pair_at_most(guard, b, a))
+    }
+
+    /// `a != b` with a clause for each common value, if that suits.
+    pub(super) fn pair_different(&mut self, guard: Lit, a: Term, b: Term) -> Option<Method> {
+        let (a, b) = if self.domains().size(a) <= self.domains().size(b) { (a, b) } else { (b, a) };
+        let (size, policy) = (self.domains().size(a), self.policy);
+        let suits = size <= FEW_VALUES
+            || policy.by_value(a) && policy.by_value(b)
+            || size <= MAX_BY_VALUE && !(policy.by_bound(a) && policy.by_bound(b));
+        if !suits || !self.is_unary_pair(a, b) {
+            return None;
+        }
+        for value in self.domains().values(a) {
+            self.clause(guard, &[!a.is(value), !b.is(value)]);
+        }
+        Some("direct")
+    }
+}

@@ -1,0 +1,148 @@
+//! The choices that `auto` makes for a whole model: how each variable is used, which variables are
+//! too wide for a unary view, and how large the unary encoding of a sum may be.
+
+use super::sum;
+use crate::encode::Encoding;
+use crate::encode::flat::{Atom, Domains, Flat, Primitive, Sign, Term};
+use crate::model::VarId;
+
+/// The greatest numbers of values that a unary view may have. The first that keeps the model within
+/// [`UNARY_BUDGET`] is taken.
+const WIDTHS: [u64; 5] = [1 << 13, 1 << 11, 1 << 9, 1 << 7, 1 << 5];
+/// Clauses that grow with the domains. Unary clauses propagate more than adders, but beyond a few
+/// million the solver spends its time in walking them.
+const UNARY_BUDGET: u64 = 4_000_000;
+/// Clauses for the unary encodings of all sums together, and of any one.
+const SUM_BUDGET: u64 = 3_000_000;
+const MAX_SUM: u64 = 400_000;
+/// Up to so many values, a disequation is always stated value by value.
+pub(super) const FEW_VALUES: u64 = 32;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Policy {
+    pub(super) encoding: Encoding,
+    /// The variables of tables, of `allDifferent`, and others that want a direct view.
+    by_value: Vec<bool>,
+    /// The variables of sums and extrema, which want an order view.
+    by_bound: Vec<bool>,
+    max_width: u64,
+    /// The most clauses that the unary encoding of one sum may take.
+    pub(super) max_sum: u64,
+}
+
+impl Policy {
+    pub(crate) fn new(flat: &Flat, encoding: Encoding) -> Policy {
+        let unused = vec![false; flat.domains.len()];
+        let (by_value, by_bound) = (unused.clone(), unused);
+        let mut policy =
+            Policy { encoding, by_value, by_bound, max_width: u64::MAX, max_sum: u64::MAX };
+        flat.cost.vars().for_each(|var| policy.by_bound[var.index()] = true);
+        flat.primitives
+            .iter()
+            .for_each(|(_, primitive)| policy.note_uses(primitive, &flat.domains));
+        match encoding {
+            Encoding::Order => {}
+            Encoding::Log => (policy.max_width, policy.max_sum) = (2, 0),
+            _ => {
+                let fits = |&width: &u64| unary_size(flat, width) <= UNARY_BUDGET;
+                policy.max_width =
+                    WIDTHS.into_iter().find(fits).unwrap_or(WIDTHS[WIDTHS.len() - 1]);
+                policy.max_sum = policy.share_sum_budget(flat);
+            }
+        }
+        policy
+    }
+
+    fn note_uses(&mut self, primitive: &Primitive, domains: &Domains) {
+        primitive.for_each_atom(|atom| {
+            let Some(var) = atom.var() else { return };
+            let is_end = |v: i64| {
+                v == domains[var].max()
+                    || domains[var].at_or_below(v - 1) == Some(domains[var].min())
+            };
+            match domains.canonical(atom) {
+                Atom::AtLeast(_, v) | Atom::Below(_, v) => self.by_bound[var.index()] |= !is_end(v),
+                Atom::Is(..) | Atom::IsNot(..) => self.by_value[var.index()] = true,
+                Atom::Const(_) => {}
+            }
+        });
+        let mark = |flags: &mut [bool], term: &Term| {
+            term.var().into_iter().for_each(|v| flags[v.index()] = true)
+        };
+        match primitive {
+            Primitive::Diagram { .. } | Primitive::AllDifferent { .. } => {
+                primitive.for_each_term(|term| mark(&mut self.by_value, term));
+            }
+            Primitive::Element { index, .. } => mark(&mut self.by_value, index),
+            Primitive::Max { .. } => primitive.for_each_term(|term| mark(&mut self.by_bound, term)),
+            Primitive::Compare { comparison, .. } => {
+                for var in comparison.sum.vars() {
+                    match (comparison.sign, comparison.sum.terms.len()) {
+                        (Sign::NonZero, 2) => {
+                            self.by_value[var.index()] |= domains[var].size() <= FEW_VALUES
+                        }
+                        (Sign::Zero, 2) => {}
+                        _ => self.by_bound[var.index()] = true,
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// The greatest limit on one sum under which all sums together keep to their budget.
+    fn share_sum_budget(&self, flat: &Flat) -> u64 {
+        let mut costs = Vec::new();
+        for (_, primitive) in &flat.primitives {
+            if let Primitive::Compare { comparison, .. } = primitive
+                && comparison.sum.terms.len() > 2
+                && !comparison.sum.vars().any(|var| self.is_wide(&flat.domains, var))
+            {
+                costs.push(sum::unary_cost(comparison, &flat.domains));
+            }
+        }
+        costs.sort_unstable();
+        let mut total = 0;
+        for same in costs.chunk_by(|a, b| a == b).take_while(|same| same[0] <= MAX_SUM) {
+            total += same[0] * same.len() as u64;
+            if total > SUM_BUDGET {
+                return same[0] - 1;
+            }
+        }
+        MAX_SUM
+    }
+
+    pub(super) fn is_wide(&self, domains: &Domains, var: VarId) -> bool {
+        domains[var].size() > self.max_width
+    }
+
+    pub(super) fn by_value(&self, term: Term) -> bool {
+        self.encoding != Encoding::Order && term.var().is_some_and(|var| self.by_value[var.index()])
+    }
+
+    pub(super) fn by_bound(&self, term: Term) -> bool {
+        term.var().is_some_and(|var| self.by_bound[var.index()])
+    }
+}
+
+/// About how many clauses grow with the domains if variables of up to `width` values are unary.
+fn unary_size(flat: &Flat, width: u64) -> u64 {
+    let size =
+        |term: &Term| Some(flat.domains.size(*term)).filter(|&size| size <= width).unwrap_or(0);
+    let mut total: u64 = flat.domains.vars().map(|var| size(&var.into()).saturating_sub(2)).sum();
+    for (_, primitive) in &flat.primitives {
+        total += match primitive {
+            Primitive::Compare { comparison, .. } => match comparison.sides() {
+                Some((a, b)) => {
+                    size(&a).min(size(&b)) * if comparison.sign == Sign::Zero { 2 } else { 1 }
+                }
+                None => 0,
+            },
+            Primitive::Max { terms, result } | Primitive::Element { cells: terms, result, .. } => {
+                2 * terms.iter().map(|term| size(term).min(size(result))).sum::<u64>()
+            }
+            _ => 0,
+        };
+    }
+    total
+}

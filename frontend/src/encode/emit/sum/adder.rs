@@ -1,0 +1,115 @@
+//! Sums in binary: linear in size whatever the weights and domains, but weak in propagation.
+
+use std::collections::VecDeque;
+
+use karc_solver::Lit;
+
+use crate::encode::Value;
+use crate::encode::emit::Emitter;
+use crate::encode::emit::cnf::{Cnf, FALSE, TRUE};
+use crate::encode::flat::{Domains, Linear, Num, Sign};
+
+/// The clauses and variables of a full adder, in clauses.
+const ADDER_COST: u64 = 26;
+/// Sums of up to so many bits, such as a start plus a duration, recur and are worth remembering.
+const MAX_REMEMBERED: usize = 64;
+
+/// About how many clauses adders take for this sum.
+pub(crate) fn cost(sum: &Linear, domains: &Domains) -> u64 {
+    let bits = |&(weight, var): &(Num, _)| {
+        u64::from(
+            weight.unsigned_abs().count_ones()
+                * (domains[var].size().max(2) - 1).ilog2().saturating_add(1),
+        )
+    };
+    ADDER_COST * sum.terms.iter().map(bits).sum::<u64>()
+}
+
+impl Cnf<'_> {
+    /// The sum bit and the carry of two or three bits.
+    fn add_bits(&mut self, a: Lit, b: Lit, c: Lit) -> (Lit, Lit) {
+        let mut bits = [a, b, c];
+        bits.sort_by_key(|bit| bit.var() == TRUE.var());
+        let [a, b, c] = bits;
+        if b.var() == TRUE.var() {
+            return if b == c { (a, b) } else { (!a, a) };
+        }
+        let (sum, carry) = (self.fresh(), self.fresh());
+        self.parity(&[a, b, c, sum], false);
+        for (x, y, z) in [(a, b, c), (b, c, a), (c, a, b)] {
+            self.add([!x, !y, carry]);
+            self.add([x, y, !carry]);
+            // Implied, but they let both outputs together fix the inputs.
+            self.add([!sum, !carry, z]);
+            self.add([sum, carry, !z]);
+        }
+        (sum, carry)
+    }
+
+    /// The bits, lowest first, of a sum with no negative weight or constant. Each column is a queue
+    /// that adders shorten, which keeps the circuit shallow (Eén and Sörensson, 2006).
+    pub(crate) fn binary_sum(&mut self, terms: &[(Num, Lit)], constant: Num) -> Vec<Lit> {
+        let mut columns: Vec<VecDeque<Lit>> = Vec::new();
+        for &(weight, lit) in [(constant, TRUE)].iter().chain(terms).filter(|term| term.0 > 0) {
+            columns.resize(columns.len().max(weight.ilog2() as usize + 1), VecDeque::new());
+            let digits = (0..=weight.ilog2() as usize).filter(|&digit| weight >> digit & 1 == 1);
+            digits.for_each(|digit| columns[digit].push_back(lit));
+        }
+        let (mut bits, mut carries) = (Vec::new(), VecDeque::new());
+        let mut columns = columns.into_iter();
+        while let Some(mut column) =
+            columns.next().or_else(|| (!carries.is_empty()).then(VecDeque::new))
+        {
+            column.append(&mut carries);
+            while column.len() > 1 {
+                let [a, b, c] = [(); 3].map(|()| column.pop_front().unwrap_or(FALSE));
+                let (sum, carry) = self.add_bits(a, b, c);
+                column.push_back(sum);
+                carries.push_back(carry);
+            }
+            bits.push(column.pop_front().unwrap_or(FALSE));
+        }
+        bits
+    }
+}
+
+impl Emitter<'_> {
+    /// The sum in terms of its variables' bits.
+    pub(crate) fn binary(&mut self, sum: &Linear) -> Value {
+        let mut value = Value { offset: sum.constant, terms: Vec::new() };
+        for &(weight, var) in &sum.terms {
+            value.add(weight, &self.views.binary(&mut self.cnf, var));
+        }
+        value
+    }
+
+    /// Adds up the positive and the negative terms apart, and compares the two numbers. The sign is
+    /// not [`Sign::NonZero`].
+    pub(crate) fn adder_comparison(&mut self, mut guard: Lit, sum: Value, sign: Sign) {
+        let [left, right] = [1, -1].map(|side| {
+            let terms = sum.terms.iter().map(|&(weight, lit)| (side * weight, lit));
+            let key =
+                (terms.filter(|term| term.0 > 0).collect::<Vec<_>>(), (side * sum.offset).max(0));
+            if key.0.len() > MAX_REMEMBERED {
+                return self.cnf.binary_sum(&key.0, key.1);
+            }
+            self.sums
+                .entry(key)
+                .or_insert_with_key(|key| self.cnf.binary_sum(&key.0, key.1))
+                .clone()
+        });
+        for digit in (0..left.len().max(right.len())).rev() {
+            let [a, b] = [&left, &right].map(|bits| bits.get(digit).copied().unwrap_or(FALSE));
+            self.cnf.add([!guard, !a, b]);
+            if sign == Sign::Zero {
+                self.cnf.add([!guard, a, !b]);
+            } else if digit > 0 && a != TRUE && b != FALSE {
+                // The lower digits matter only while the higher ones are equal.
+                let tied = self.cnf.fresh();
+                self.cnf.add([!guard, !a, tied]);
+                self.cnf.add([!guard, b, tied]);
+                guard = tied;
+            }
+        }
+    }
+}

@@ -1,0 +1,269 @@
+//! Linear comparisons. The encodings are tried from the strongest to the smallest, and the first is
+//! taken whose size, known beforehand, is within the [budget](super::Policy).
+
+pub(super) mod adder;
+mod decision;
+pub(super) mod tree;
+pub(super) mod unary;
+pub(super) mod watchdog;
+
+use decision::Decision;
+use karc_solver::Lit;
+use tree::{Layout, Shape, Tree};
+use unary::Unary;
+use watchdog::Watchdog;
+
+use super::cnf::{FALSE, TRUE, constant};
+use super::{Emitter, Method};
+use crate::encode::Encoding;
+use crate::encode::error::Failure;
+use crate::encode::flat::{Atom, Comparison, Domains, Linear, Num, Sign, Term};
+
+/// A unary encoding is taken, whatever the budget, if it is at most this many times the adders.
+const ADDER_HANDICAP: u64 = 3;
+/// An encoding that is arc consistent is taken if it is at most this many times the watchdog.
+pub(super) const WATCHDOG_HANDICAP: u64 = 4;
+/// Below this cost, the smallest encoding is not worth looking for.
+const NEGLIGIBLE: u64 = 3000;
+/// The most pairs of values for which `x + y = z` is stated value by value.
+const MAX_DIRECT_PAIRS: u64 = 1024;
+/// The most literals in the parity that an equation implies; longer ones propagate too late.
+const MAX_IMPLIED_PARITY: usize = 32;
+
+pub(super) fn terms(sum: &Linear) -> impl Iterator<Item = Term> + Clone + '_ {
+    sum.terms.iter().map(|&(weight, var)| Term::new(weight, var, 0))
+}
+
+pub(super) fn shapes(sum: &Linear, domains: &Domains) -> Vec<Shape> {
+    terms(sum).map(|term| Shape::of(domains, term)).collect()
+}
+
+fn best_tree(sum: &Linear, exact: bool, domains: &Domains) -> Tree {
+    let shapes = shapes(sum, domains);
+    let balanced = Tree::comparing(&shapes, -sum.constant, exact, Layout::Balanced);
+    if shapes.len() <= 4 || shapes.iter().all(|shape| shape.step == shapes[0].step) {
+        return balanced;
+    }
+    let chain = Tree::comparing(&shapes, -sum.constant, exact, Layout::Chain);
+    if chain.cost < balanced.cost { chain } else { balanced }
+}
+
+/// About how many clauses a unary encoding of the comparison takes, at most.
+pub(super) fn unary_cost(comparison: &Comparison, domains: &Domains) -> u64 {
+    match Simple::of(&comparison.sum, domains) {
+        Some(_) if comparison.sign == Sign::AtMostZero => 0,
+        _ => best_tree(&comparison.sum, comparison.sign != Sign::AtMostZero, domains).cost,
+    }
+}
+
+/// An inequality on Booleans that needs no counting. Its atoms are those that raise the sum.
+struct Simple {
+    /// Each of these is too heavy on its own.
+    forbidden: Vec<Atom>,
+    others: Vec<Atom>,
+    /// Whether at most one of the others may be true; if not, all but one may.
+    at_most_one: bool,
+}
+
+impl Simple {
+    fn of(sum: &Linear, domains: &Domains) -> Option<Simple> {
+        if sum.vars().any(|var| domains[var].size() > 2) {
+            return None;
+        }
+        let room = -sum.bounds(domains).0;
+        let (mut forbidden, mut others, mut weights) = (Vec::new(), Vec::new(), Vec::new());
+        for term in terms(sum) {
+            let (low, high) = domains.bounds(term);
+            if high - low > room {
+                forbidden.push(term.at_least(high));
+            } else {
+                others.push(term.at_least(high));
+                weights.push(high - low);
+            }
+        }
+        weights.sort_unstable();
+        let total: Num = weights.iter().sum();
+        if total <= room {
+            return (room >= 0).then_some(Simple {
+                forbidden,
+                others: Vec::new(),
+                at_most_one: true,
+            });
+        }
+        let at_most_one = total - weights.first()? > room;
+        (!at_most_one || weights[0] + weights[1] > room).then_some(Simple {
+            forbidden,
+            others,
+            at_most_one,
+        })
+    }
+}
+
+impl Emitter<'_> {
+    pub(crate) fn compare(
+        &mut self,
+        guard: Lit,
+        mut comparison: Comparison,
+    ) -> Result<Method, Failure> {
+        let atom = comparison.normalise(self.domains())?;
+        if atom.is_some() || guard == FALSE {
+            self.clause(guard, &[atom.unwrap_or(Atom::TRUE)]);
+            return Ok("clauses");
+        }
+        let pair = comparison.sides().and_then(|(a, b)| match comparison.sign {
+            Sign::AtMostZero => self.pair_at_most(guard, a, b),
+            Sign::Zero => self.pair_equal(guard, a, b),
+            Sign::NonZero => self.pair_different(guard, a, b),
+        });
+        let Comparison { sum, sign } = comparison;
+        let is_unary = !terms(&sum).any(|term| self.is_wide(term));
+        let method = match sign {
+            _ if pair.is_some() => pair,
+            Sign::AtMostZero if is_unary => self.at_most_zero(guard, &sum),
+            Sign::Zero if is_unary => self.zero(guard, &sum),
+            Sign::NonZero => {
+                let sides = self.cnf.fresh_many(2);
+                self.cnf.add([!guard, sides[0], sides[1]]);
+                self.cnf.add([!sides[0], !sides[1]]);
+                let below = |sum: Linear| Comparison { sum: sum.plus(1), sign: Sign::AtMostZero };
+                self.compare(sides[0], below(sum.clone()))?;
+                Some(self.compare(sides[1], below(sum.clone().negated()))?)
+            }
+            _ => None,
+        };
+        Ok(method.unwrap_or_else(|| {
+            let bits = self.binary(&sum);
+            self.adder_comparison(guard, bits, sign);
+            "adders"
+        }))
+    }
+
+    /// The order view of each term.
+    pub(super) fn leaves(&mut self, sum: &Linear) -> Vec<Unary> {
+        let leaf = |term: Term| {
+            let values = self.domains().values(term);
+            Unary {
+                lits: values.iter().map(|&value| self.lit(term.at_least(value))).collect(),
+                values,
+            }
+        };
+        terms(sum).map(leaf).collect()
+    }
+
+    fn budget(&self, sum: &Linear) -> u64 {
+        match self.policy.encoding {
+            Encoding::Log => 0,
+            _ => self.policy.max_sum.max(ADDER_HANDICAP * adder::cost(sum, self.domains())),
+        }
+    }
+
+    fn simple(&mut self, guard: Lit, simple: &Simple) -> Method {
+        simple.forbidden.iter().for_each(|&atom| self.clause(guard, &[!atom]));
+        let lits: Vec<Lit> = simple.others.iter().map(|&atom| self.lit(atom)).collect();
+        if simple.at_most_one {
+            self.cnf.at_most_one(guard, &lits);
+            return "at-most-one";
+        }
+        self.cnf.add(lits.into_iter().map(|lit| !lit).chain([!guard]));
+        "clauses"
+    }
+
+    fn tree(&mut self, guard: Lit, sum: &Linear, tree: &Tree) -> Method {
+        if self.cnf.reserve(tree.cost.saturating_mul(2)) {
+            let leaves = self.leaves(sum);
+            tree.compare(&mut self.cnf, guard, leaves);
+        }
+        tree.method()
+    }
+
+    fn at_most_zero(&mut self, guard: Lit, sum: &Linear) -> Option<Method> {
+        if let Some(simple) = Simple::of(sum, self.domains()) {
+            return Some(self.simple(guard, &simple));
+        }
+        let (tree, mut budget) = (best_tree(sum, false, self.domains()), self.budget(sum));
+        let is_weighted = sum.terms.len() > 3 && sum.terms.iter().any(|term| term.0.abs() > 1);
+        if !is_weighted || budget == 0 {
+            return (tree.cost <= budget).then(|| self.tree(guard, sum, &tree));
+        }
+        let values: Vec<Vec<Num>> = terms(sum).map(|term| self.domains().values(term)).collect();
+        let room = -sum.bounds(self.domains()).0;
+        let watchdog = (tree.cost > NEGLIGIBLE.min(budget)).then(|| Watchdog::plan(&values, room));
+        let watchdog = watchdog.filter(|watchdog| watchdog.cost <= budget);
+        if let Some(watchdog) = &watchdog {
+            budget = budget.min(NEGLIGIBLE.max(watchdog.cost.saturating_mul(WATCHDOG_HANDICAP)));
+        }
+        if let Some(decision) = Decision::plan(&values, -sum.constant, budget.min(tree.cost)) {
+            let leaves = self.leaves(sum);
+            decision.build(&mut self.cnf, guard, &leaves);
+            return Some("decision diagram");
+        }
+        if tree.cost <= budget {
+            return Some(self.tree(guard, sum, &tree));
+        }
+        let watchdog = watchdog?;
+        if self.cnf.reserve(watchdog.cost.saturating_mul(2)) {
+            let (tare, units) = Watchdog::threshold(watchdog.width(), room);
+            let tare: Vec<Lit> =
+                (0..watchdog.width()).map(|bit| constant(tare >> bit & 1 == 1)).collect();
+            let leaves = self.leaves(sum);
+            let top = watchdog.build(&mut self.cnf, guard, &leaves, &tare);
+            self.cnf.add([!guard, top.map_or(FALSE, |top| !top.at_least(units))]);
+        }
+        Some("watchdog")
+    }
+
+    fn zero(&mut self, guard: Lit, sum: &Linear) -> Option<Method> {
+        let sides =
+            [sum.clone(), sum.clone().negated()].map(|side| Simple::of(&side, self.domains()));
+        if let [Some(below), Some(above)] = &sides {
+            return Some(self.simple(guard, below).min(self.simple(guard, above)));
+        }
+        if guard == TRUE {
+            self.implied_parity(sum);
+        }
+        self.direct_addition(guard, sum);
+        let tree = best_tree(sum, true, self.domains());
+        (tree.cost <= self.budget(sum)).then(|| self.tree(guard, sum, &tree))
+    }
+
+    /// An equation holds modulo 2 as well. If only Booleans are left of it there, that is a parity
+    /// constraint, which no unary sum propagates and which the solver can reason with.
+    fn implied_parity(&mut self, sum: &Linear) {
+        let shapes = shapes(sum, self.domains());
+        let odd = terms(sum).zip(&shapes).filter(|(_, shape)| shape.step % 2 != 0);
+        let count = odd.clone().count();
+        if count < shapes.len()
+            && count <= MAX_IMPLIED_PARITY
+            && odd.clone().all(|(_, s)| s.count == 2)
+        {
+            let mut lits: Vec<Lit> =
+                odd.map(|(term, shape)| self.lit(term.at_least(shape.max))).collect();
+            lits.push(constant(sum.bounds(self.domains()).0 % 2 == 0));
+            self.cnf.odd(lits);
+        }
+    }
+
+    /// Where all three terms of an equation are used by value, any two values give the third. The
+    /// order view alone would pass on only their bounds.
+    fn direct_addition(&mut self, guard: Lit, sum: &Linear) {
+        let [x, y, z] = terms(sum).collect::<Vec<_>>()[..] else { return };
+        let turns = [(x, y, z), (y, z, x), (z, x, y)];
+        let suits = |&(a, b, _): &(Term, Term, Term)| {
+            self.policy.by_value(a)
+                && self.domains().size(a) * self.domains().size(b) <= MAX_DIRECT_PAIRS
+        };
+        if turns.iter().all(suits) {
+            for (a, b, c) in turns {
+                let others = self.domains().values(b);
+                for (i, &j) in self
+                    .domains()
+                    .values(a)
+                    .into_iter()
+                    .flat_map(|i| others.iter().map(move |j| (i, j)))
+                {
+                    self.clause(guard, &[!a.is(i), !b.is(j), c.is(-sum.constant - i - j)]);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Numbers in unary, and the two ways to add them: directly, and by a merging network.
+
+use karc_solver::Lit;
+
+use crate::encode::emit::cnf::{Cnf, FALSE, TRUE};
+use crate::encode::flat::Num;
+
+/// Below this many pairs of inputs a network's merge is written out directly, as in Abío,
+/// Nieuwenhuis, Oliveras and Rodríguez-Carbonell, "A parametric approach for smaller and better
+/// encodings of cardinality constraints" (2013).
+const DIRECT_PAIRS: usize = 64;
+
+/// A number with a literal for each value that says "at least this". The literal is true whenever
+/// that holds; unless the number is *exact*, it may be true at other times too.
+#[derive(Clone, Debug)]
+pub(crate) struct Unary {
+    /// Increasing, and at least one.
+    pub(crate) values: Vec<Num>,
+    /// The first is [`TRUE`].
+    pub(crate) lits: Vec<Lit>,
+}
+
+/// The values of a partial sum that are worth telling apart.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Window {
+    /// Below it, an exact sum fails and any other has room to spare.
+    pub(crate) low: Num,
+    /// Above it, the sum fails.
+    pub(crate) high: Num,
+    pub(crate) exact: bool,
+}
+
+impl Window {
+    /// Which of these increasing values to keep.
+    fn select(self, values: &[Num]) -> std::ops::Range<usize> {
+        let start = if self.exact {
+            values.partition_point(|&value| value < self.low)
+        } else {
+            values.partition_point(|&value| value <= self.low).saturating_sub(1)
+        };
+        start..values.partition_point(|&value| value <= self.high)
+    }
+}
+
+impl Unary {
+    pub(crate) fn constant(value: Num) -> Unary {
+        Unary { values: vec![value], lits: vec![TRUE] }
+    }
+
+    /// `min`, plus `step` for each of the literals, which are sorted with the true ones first.
+    pub(crate) fn counting(min: Num, step: Num, lits: impl IntoIterator<Item = Lit>) -> Unary {
+        let lits: Vec<Lit> = [TRUE].into_iter().chain(lits).collect();
+        Unary { values: (0..lits.len() as Num).map(|count| min + step * count).collect(), lits }
+    }
+
+    pub(crate) fn at_least(&self, value: Num) -> Lit {
+        self.lits.get(self.values.partition_point(|&v| v < value)).copied().unwrap_or(FALSE)
+    }
+
+    /// `constant - self`
+    pub(crate) fn subtracted_from(&self, constant: Num) -> Unary {
+        let lits = [TRUE].into_iter().chain(self.lits[1..].iter().rev().map(|&lit| !lit));
+        Unary {
+            values: self.values.iter().rev().map(|v| constant - v).collect(),
+            lits: lits.collect(),
+        }
+    }
+
+    /// Half the number, rounded down.
+    pub(crate) fn halved(&self) -> Unary {
+        let mut halves: Vec<(Num, Lit)> =
+            self.values.iter().map(|v| v >> 1).zip(self.lits.iter().copied()).collect();
+        halves.dedup_by_key(|half| half.0);
+        let (values, lits) = halves.into_iter().unzip();
+        Unary { values, lits }
+    }
+
+    /// The number within the window, outside which `guard` is false. `None` if nothing is left.
+    pub(crate) fn clipped(mut self, cnf: &mut Cnf, guard: Lit, window: Window) -> Option<Unary> {
+        let kept = window.select(&self.values);
+        if kept.is_empty() {
+            cnf.add([!guard]);
+            return None;
+        }
+        cnf.add([!guard, !self.lits.get(kept.end).copied().unwrap_or(FALSE)]);
+        if window.exact {
+            cnf.add([!guard, self.lits[kept.start]]);
+        }
+        self.lits[kept.start] = TRUE;
+        Some(Unary { values: self.values[kept.clone()].to_vec(), lits: self.lits[kept].to_vec() })
+    }
+
+    /// One literal for each `step` above the least value.
+    fn tallies(&self, step: Num) -> Vec<Lit> {
+        let gaps = self.values.windows(2).map(|pair| ((pair[1] - pair[0]) / step) as usize);
+        gaps.zip(&self.lits[1..]).flat_map(|(gap, &lit)| std::iter::repeat_n(lit, gap)).collect()
+    }
+}
+
+/// `a + b <= c`. A clause that sets a literal of `c` holds if `within` is true, and one that keeps
+/// the sum from passing all values of `c` holds if `beyond` is.
+pub(super) fn bound_sum(
+    cnf: &mut Cnf,
+    [within, beyond]: [Lit; 2],
+    a: &Unary,
+    b: &Unary,
+    c: &Unary,
+) {
+    for (&a_value, &a_lit) in a.values.iter().zip(&a.lits) {
+        let mut reached = 0;
+        for (&b_value, &b_lit) in b.values.iter().zip(&b.lits) {
+            // A greater value of `b` that reaches no further is covered by the smaller one's clause.
+            let sum = a_value + b_value;
+            if c.values[reached] >= sum {
+                continue;
+            }
+            reached += c.values[reached..].partition_point(|&value| value < sum);
+            let Some(&lit) = c.lits.get(reached) else {
+                cnf.add([!beyond, !a_lit, !b_lit]);
+                break;
+            };
+            cnf.add([!within, !a_lit, !b_lit, lit]);
+        }
+    }
+}
+
+/// `a + b = c`, with guards as in [`bound_sum`].
+pub(super) fn equate_sum(cnf: &mut Cnf, guards: [Lit; 2], a: &Unary, b: &Unary, c: &Unary) {
+    bound_sum(cnf, guards, a, b, c);
+    bound_sum(cnf, guards, &a.subtracted_from(0), &b.subtracted_from(0), &c.subtracted_from(0));
+}
+
+/// A node of a generalised totalizer (Joshi, Martins and Manquinho, 2015): a clause for each pair.
+pub(super) fn add_directly(
+    cnf: &mut Cnf,
+    guard: Lit,
+    a: &Unary,
+    b: &Unary,
+    window: Window,
+) -> Option<Unary> {
+    let mut values: Vec<Num> =
+        a.values.iter().flat_map(|x| b.values.iter().map(move |y| x + y)).collect();
+    values.sort();
+    values.dedup();
+    let values = values.get(window.select(&values)).unwrap_or_default().to_vec();
+    if values.is_empty() {
+        cnf.add([!guard]);
+        return None;
+    }
+    let sum = Unary { lits: [vec![TRUE], cnf.fresh_many(values.len() - 1)].concat(), values };
+    sum.lits.windows(2).for_each(|pair| cnf.add([!pair[1], pair[0]]));
+    if window.exact {
+        equate_sum(cnf, [TRUE, guard], a, b, &sum);
+    } else {
+        bound_sum(cnf, [TRUE, guard], a, b, &sum);
+    }
+    Some(sum)
+}
+
+/// Adds two numbers whose values lie `step` apart with Batcher's odd-even merge.
+pub(super) fn add_by_network(cnf: &mut Cnf, a: &Unary, b: &Unary, step: Num, exact: bool) -> Unary {
+    let lits = merge(cnf, &a.tallies(step), &b.tallies(step), exact);
+    Unary::counting(a.values[0] + b.values[0], step, lits)
+}
+
+fn merge(cnf: &mut Cnf, a: &[Lit], b: &[Lit], exact: bool) -> Vec<Lit> {
+    if a.is_empty() || b.is_empty() {
+        return [a, b].concat();
+    }
+    if a.len() * b.len() <= DIRECT_PAIRS {
+        let count = |lits: &[Lit]| Unary::counting(0, 1, lits.iter().copied());
+        let merged = cnf.fresh_many(a.len() + b.len());
+        let relate = if exact { equate_sum } else { bound_sum };
+        relate(cnf, [TRUE; 2], &count(a), &count(b), &count(&merged));
+        return merged;
+    }
+    let half = |lits: &[Lit], skip| lits.iter().skip(skip).step_by(2).copied().collect::<Vec<_>>();
+    let odd = merge(cnf, &half(a, 0), &half(b, 0), exact);
+    let even = merge(cnf, &half(a, 1), &half(b, 1), exact);
+    let mut merged = vec![odd[0]];
+    for (&x, &y) in even.iter().zip(&odd[1..]) {
+        let (either, both) = (cnf.fresh(), cnf.fresh());
+        cnf.add([!x, either]);
+        cnf.add([!y, either]);
+        cnf.add([!x, !y, both]);
+        if exact {
+            cnf.add([x, !both]);
+            cnf.add([y, !both]);
+            cnf.add([x, y, !either]);
+        }
+        merged.extend([either, both]);
+    }
+    let paired = even.len().min(odd.len() - 1);
+    merged.extend(even[paired..].iter().chain(&odd[1 + paired..]));
+    merged
+}

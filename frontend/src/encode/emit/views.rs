@@ -1,0 +1,380 @@
+//! The literals of integer variables: direct (`x = v`), order (`x >= v`) and log (the bits).
+//!
+//! A literal is made when it is first asked for, without any clause. [`Views::link`] then looks at
+//! what was asked of each variable, completes the view that suits it best as its *base*, and defines
+//! every other literal from that one. Literals asked for later are linked in the same way.
+
+use std::collections::BTreeMap;
+
+use karc_solver::Lit;
+
+use super::cnf::{Cnf, FALSE, TRUE, constant};
+use crate::encode::flat::{Atom, Domains, Num};
+use crate::encode::{Encoding, Value};
+use crate::model::{Domain, VarId};
+
+/// A domain of up to so many values is cheap enough in unary, however few literals are in use.
+const ALWAYS_UNARY: u64 = 256;
+/// A literal defined on the bits costs about as much as this many values in unary.
+const SPARSE: u64 = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Base {
+    Direct,
+    Order,
+    Log,
+}
+
+/// The literals of a variable with three or more values, under [canonical](Domains::canonical) atoms.
+#[derive(Clone, Debug, Default)]
+struct Integer {
+    at_least: BTreeMap<i64, Lit>,
+    is: BTreeMap<i64, Lit>,
+    bits: Vec<Lit>,
+    base: Option<Base>,
+    unlinked: Vec<Atom>,
+    bits_linked: bool,
+    queued: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+enum Slot {
+    #[default]
+    Unused,
+    /// The variable has two values, and this literal selects the greater.
+    Pair(Lit),
+    Many(Box<Integer>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Views {
+    pub(crate) domains: Domains,
+    slots: Vec<Slot>,
+    /// The variables with literals that are not yet linked.
+    queue: Vec<VarId>,
+    encoding: Encoding,
+    /// How many SAT variables were made for atoms and bits, whoever asked for them.
+    pub(crate) variables: u64,
+}
+
+/// The value that bits of all zeros stand for. It is 0 where that costs at most one more bit, so
+/// that adders need no constant and equal numbers have equal bits.
+fn origin(domain: &Domain) -> i64 {
+    let (min, max) = (domain.min(), domain.max());
+    if 0 <= min && min <= max - min { 0 } else { min }
+}
+
+fn has_bit(number: i64, position: usize) -> bool {
+    number >> position & 1 == 1
+}
+
+fn signed(lit: Lit, positive: bool) -> Lit {
+    if positive { lit } else { !lit }
+}
+
+impl Views {
+    pub(crate) fn new(domains: Domains, encoding: Encoding) -> Views {
+        let slots = vec![Slot::Unused; domains.len()];
+        Views { domains, slots, queue: Vec::new(), encoding, variables: 0 }
+    }
+
+    /// The literal of the atom, if it has one yet.
+    pub(crate) fn existing(&self, atom: Atom) -> Option<Lit> {
+        self.lookup(self.domains.canonical(atom))
+    }
+
+    fn lookup(&self, canonical: Atom) -> Option<Lit> {
+        let Some(var) = canonical.var() else { return Some(constant(canonical == Atom::TRUE)) };
+        let lit = match (&self.slots[var.index()], canonical) {
+            (Slot::Pair(lit), _) => lit,
+            (Slot::Many(int), Atom::AtLeast(_, v) | Atom::Below(_, v)) => int.at_least.get(&v)?,
+            (Slot::Many(int), Atom::Is(_, v) | Atom::IsNot(_, v)) => int.is.get(&v)?,
+            _ => return None,
+        };
+        Some(signed(*lit, !canonical.is_negative()))
+    }
+
+    pub(crate) fn lit(&mut self, cnf: &mut Cnf, atom: Atom) -> Lit {
+        let atom = self.domains.canonical(atom);
+        self.lookup(atom).unwrap_or_else(|| {
+            self.variables += 1;
+            let lit = signed(cnf.fresh(), !atom.is_negative());
+            self.bind(atom, lit);
+            lit
+        })
+    }
+
+    /// Makes `lit`, which is no constant, the literal of an atom that has none.
+    pub(crate) fn bind(&mut self, atom: Atom, lit: Lit) {
+        let atom = self.domains.canonical(atom);
+        let (atom, lit) = if atom.is_negative() { (!atom, !lit) } else { (atom, lit) };
+        let (Atom::AtLeast(var, value) | Atom::Is(var, value)) = atom else { return };
+        if matches!(self.slots[var.index()], Slot::Unused) && self.domains[var].size() == 2 {
+            self.slots[var.index()] = Slot::Pair(lit);
+            return;
+        }
+        let int = self.integer(var);
+        if matches!(atom, Atom::Is(..)) { &mut int.is } else { &mut int.at_least }
+            .insert(value, lit);
+        int.unlinked.push(atom);
+    }
+
+    /// The record of a variable with three or more values, which is about to change.
+    fn integer(&mut self, var: VarId) -> &mut Integer {
+        let slot = &mut self.slots[var.index()];
+        if let Slot::Unused = slot {
+            *slot = Slot::Many(Box::default());
+        }
+        let Slot::Many(int) = slot else { unreachable!("the variable has more than two values") };
+        if !std::mem::replace(&mut int.queued, true) {
+            self.queue.push(var);
+        }
+        int
+    }
+
+    /// Sees to it that the next [`link`](Views::link) gives the variable a value.
+    pub(crate) fn require(&mut self, cnf: &mut Cnf, var: VarId) {
+        if self.domains[var].size() > 2 {
+            self.integer(var);
+        } else {
+            self.lit(cnf, Atom::AtLeast(var, self.domains[var].max()));
+        }
+    }
+
+    /// The variable as a weighted sum of its bits.
+    pub(crate) fn binary(&mut self, cnf: &mut Cnf, var: VarId) -> Value {
+        let domain = &self.domains[var];
+        if domain.size() <= 2 {
+            self.require(cnf, var);
+            return self.value(var);
+        }
+        let origin = origin(domain);
+        let width = (domain.max() - origin).ilog2() as usize + 1;
+        if self.integer(var).bits.is_empty() {
+            self.variables += width as u64;
+            self.integer(var).bits = cnf.fresh_many(width);
+        }
+        let terms = self.integer(var).bits.iter().zip(0..).map(|(&bit, i)| (1 << i, bit)).collect();
+        Value { offset: origin.into(), terms }
+    }
+
+    /// Gives a variable without literals a direct view with a SAT variable for each value, even
+    /// where one could serve two values or none is needed.
+    pub(crate) fn textbook_direct(&mut self, cnf: &mut Cnf, var: VarId) -> Vec<Lit> {
+        let domain = self.domains[var].clone();
+        let lits = cnf.fresh_many(domain.size() as usize);
+        self.variables += lits.len() as u64;
+        domain
+            .values()
+            .zip(&lits)
+            .for_each(|(value, &lit)| self.bind_once(Atom::Is(var, value), lit));
+        cnf.add(lits.iter().copied());
+        cnf.at_most_one(TRUE, &lits);
+        if let Slot::Many(int) = &mut self.slots[var.index()] {
+            int.base = Some(Base::Direct);
+        }
+        lits
+    }
+
+    fn bind_once(&mut self, atom: Atom, lit: Lit) {
+        if self.existing(atom).is_none() {
+            self.bind(atom, lit);
+        }
+    }
+
+    /// Writes the clauses that give every literal made so far its meaning.
+    pub(crate) fn link(&mut self, cnf: &mut Cnf) {
+        for var in std::mem::take(&mut self.queue) {
+            if cnf.check().is_ok() {
+                self.link_variable(cnf, var);
+            }
+            self.integer(var).queued = false;
+        }
+    }
+
+    fn choose_base(&mut self, var: VarId) -> Base {
+        let (domain, encoding) = (self.domains[var].clone(), self.encoding);
+        let int = self.integer(var);
+        // The bounds next to the ends double as direct literals.
+        let second = domain.at_or_above(domain.min() + 1);
+        let is_ordered = int.at_least.keys().any(|&v| Some(v) != second && v != domain.max());
+        let used = (int.at_least.len() + int.is.len()) as u64;
+        let prefers_bits = used == 0 || !int.bits.is_empty() || domain.size() > ALWAYS_UNARY;
+        match (int.base, encoding) {
+            (Some(base @ (Base::Order | Base::Log)), _) => base,
+            (None, Encoding::Order) => Base::Order,
+            (None, Encoding::Log) => Base::Log,
+            (None, _) if prefers_bits && used * SPARSE < domain.size() => Base::Log,
+            (None, _) if is_ordered || int.is.is_empty() => Base::Order,
+            _ if is_ordered => Base::Order,
+            _ => Base::Direct,
+        }
+    }
+
+    fn link_variable(&mut self, cnf: &mut Cnf, var: VarId) {
+        let (base, domain) = (self.choose_base(var), self.domains[var].clone());
+        if self.integer(var).base.replace(base) != Some(base) {
+            match base {
+                Base::Direct => {
+                    let lits: Vec<Lit> =
+                        domain.values().map(|v| self.lit(cnf, Atom::Is(var, v))).collect();
+                    cnf.add(lits.iter().copied());
+                    cnf.at_most_one(TRUE, &lits);
+                }
+                Base::Order => {
+                    let mut below = TRUE;
+                    for value in domain.values().skip(1) {
+                        let lit = self.lit(cnf, Atom::AtLeast(var, value));
+                        cnf.add([!lit, std::mem::replace(&mut below, lit)]);
+                    }
+                    let int = self.integer(var);
+                    int.unlinked = int.is.keys().map(|&value| Atom::Is(var, value)).collect();
+                }
+                Base::Log => {
+                    self.binary(cnf, var);
+                    keep_in_domain(cnf, &self.integer(var).bits, &domain);
+                }
+            }
+        }
+        let int = self.integer(var);
+        for atom in std::mem::take(&mut int.unlinked) {
+            match (base, atom) {
+                (Base::Order, Atom::Is(_, value)) => {
+                    let mut bounds = int.at_least.range(value..).map(|(_, &lit)| lit);
+                    let (at_least, above) =
+                        (bounds.next().unwrap_or(TRUE), bounds.next().unwrap_or(FALSE));
+                    define_conjunction(cnf, int.is[&value], &[at_least, !above]);
+                }
+                (Base::Log, _) => int.define_on_bits(cnf, atom, origin(&domain)),
+                _ => {}
+            }
+        }
+        if base != Base::Log
+            && !int.bits.is_empty()
+            && !std::mem::replace(&mut int.bits_linked, true)
+        {
+            self.define_bits(cnf, var, base);
+        }
+    }
+
+    /// Each run of values that agree on a bit sets it. In the direct view a run is one value.
+    fn define_bits(&mut self, cnf: &mut Cnf, var: VarId, base: Base) {
+        let origin = origin(&self.domains[var]);
+        let values: Vec<i64> = self.domains[var].values().collect();
+        for (position, bit) in self.integer(var).bits.clone().into_iter().enumerate() {
+            let is_set = |value: i64| has_bit(value - origin, position);
+            for run in values.chunk_by(|&a, &b| base == Base::Order && is_set(a) == is_set(b)) {
+                let (low, high) = (run[0], run[run.len() - 1]);
+                let inside = match base {
+                    Base::Order => [Atom::AtLeast(var, low), Atom::Below(var, high + 1)],
+                    _ => [Atom::Is(var, low), Atom::TRUE],
+                };
+                let [first, second] = inside.map(|atom| self.lit(cnf, atom));
+                cnf.add([!first, !second, signed(bit, is_set(low))]);
+            }
+        }
+    }
+
+    /// A [required](Views::require) and linked variable in terms of the literals of its base.
+    pub(crate) fn value(&self, var: VarId) -> Value {
+        let domain = &self.domains[var];
+        let (min, max) = (Num::from(domain.min()), Num::from(domain.max()));
+        let terms = match &self.slots[var.index()] {
+            Slot::Unused => Vec::new(),
+            Slot::Pair(lit) => vec![(max - min, *lit)],
+            Slot::Many(int) => match int.base {
+                Some(Base::Direct) => {
+                    let term =
+                        |v: i64| Some((Num::from(v) - min, self.existing(Atom::Is(var, v))?));
+                    domain.values().skip(1).filter_map(term).collect()
+                }
+                Some(Base::Order) => {
+                    let steps = int.at_least.iter().zip(domain.values());
+                    steps.map(|((value, &lit), below)| (Num::from(value - below), lit)).collect()
+                }
+                _ => {
+                    let terms = int.bits.iter().zip(0..).map(|(&bit, i)| (1 << i, bit)).collect();
+                    return Value { offset: origin(domain).into(), terms };
+                }
+            },
+        };
+        Value { offset: min, terms }
+    }
+
+    /// Appends literals that are true if the variable has this value of its domain: `all` that
+    /// there are, or only enough to fix it.
+    pub(crate) fn literals_at(&self, var: VarId, value: i64, all: bool, out: &mut Vec<Lit>) {
+        let Slot::Many(int) = &self.slots[var.index()] else {
+            return out.extend(self.existing(Atom::Is(var, value)).filter(|&lit| lit != TRUE));
+        };
+        if all || int.base == Some(Base::Log) {
+            let number = value - origin(&self.domains[var]);
+            out.extend(int.bits.iter().zip(0..).map(|(&bit, i)| signed(bit, has_bit(number, i))));
+        }
+        if all {
+            out.extend(int.at_least.iter().map(|(&bound, &lit)| signed(lit, value >= bound)));
+            out.extend(int.is.iter().map(|(&other, &lit)| signed(lit, value == other)));
+        } else if let Some(lit) = self.existing(Atom::Is(var, value)) {
+            out.push(lit);
+        } else if int.base == Some(Base::Order) {
+            let bounds = [Atom::AtLeast(var, value), Atom::Below(var, value + 1)];
+            out.extend(bounds.into_iter().filter_map(|atom| self.existing(atom)));
+        }
+    }
+}
+
+impl Integer {
+    fn define_on_bits(&self, cnf: &mut Cnf, atom: Atom, origin: i64) {
+        match atom {
+            Atom::Is(_, value) => {
+                let bits = self
+                    .bits
+                    .iter()
+                    .zip(0..)
+                    .map(|(&bit, i)| signed(bit, has_bit(value - origin, i)));
+                define_conjunction(cnf, self.is[&value], &bits.collect::<Vec<_>>());
+            }
+            Atom::AtLeast(_, value) => {
+                let lit = self.at_least[&value];
+                cnf.bits_at_most(!lit, &self.bits, (value - origin - 1).into());
+                bits_at_least(cnf, lit, &self.bits, value - origin);
+                // The bits imply these two, but not by unit propagation.
+                self.at_least
+                    .range(..value)
+                    .next_back()
+                    .into_iter()
+                    .for_each(|(_, &l)| cnf.add([!lit, l]));
+                self.at_least
+                    .range(value + 1..)
+                    .take(1)
+                    .for_each(|(_, &above)| cnf.add([!above, lit]));
+            }
+            _ => {}
+        }
+    }
+}
+
+fn define_conjunction(cnf: &mut Cnf, lit: Lit, parts: &[Lit]) {
+    parts.iter().for_each(|&part| cnf.add([!lit, part]));
+    cnf.add(parts.iter().map(|&part| !part).chain([lit]));
+}
+
+fn bits_at_least(cnf: &mut Cnf, guard: Lit, bits: &[Lit], bound: i64) {
+    let complement: Vec<Lit> = bits.iter().map(|&bit| !bit).collect();
+    cnf.bits_at_most(guard, &complement, (1 << bits.len()) - 1 - Num::from(bound));
+}
+
+/// Forbids the numbers outside the domain: a hole takes one clause for each aligned block in it.
+fn keep_in_domain(cnf: &mut Cnf, bits: &[Lit], domain: &Domain) {
+    let origin = origin(domain);
+    bits_at_least(cnf, TRUE, bits, domain.min() - origin);
+    cnf.bits_at_most(TRUE, bits, (domain.max() - origin).into());
+    for pair in domain.intervals().windows(2) {
+        let (mut next, end) = (pair[0].1 + 1 - origin, pair[1].0 - origin);
+        while next < end {
+            let block = next.trailing_zeros().min((end - next).ilog2()) as usize;
+            cnf.add((block..bits.len()).map(|i| signed(bits[i], !has_bit(next, i))));
+            next += 1 << block;
+        }
+    }
+}

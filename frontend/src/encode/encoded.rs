@@ -1,0 +1,175 @@
+//! An encoded model, and the literals that can be had from it between solves.
+
+use karc_solver::Lit;
+
+use super::emit::{Cnf, CostCircuit, Emitter, Meter, Policy, TRUE, Views};
+use super::error::{EncodeError, Failure};
+use super::flat::{Comparison, Linear, Sign, Term, floor_div};
+use super::{ClauseSink, Encoding, Report, Value, ValueMap};
+use crate::model::VarId;
+
+/// What remains of a model once its clauses are in a sink.
+///
+/// The methods that take a sink add clauses that define new literals and leave the solutions as they
+/// are. They must be given the sink that received the formula, or a copy of it with a copy of this.
+///
+/// The *cost* is the objective if that is minimised, its negation if it is maximised, and 0 if there
+/// is none.
+#[derive(Clone, Debug)]
+pub struct Encoded {
+    pub(super) views: Views,
+    pub(super) policy: Policy,
+    pub(super) meter: Meter,
+    pub(super) encoding: Encoding,
+    /// Each variable of the model in terms of flat variables.
+    pub(super) values: Vec<Linear>,
+    pub(super) cost: Linear,
+    pub(super) cost_circuit: Option<CostCircuit>,
+    /// A literal that is always true, once one has had to be handed out.
+    pub(super) truth: Option<Lit>,
+    pub(super) value_map: ValueMap,
+    pub(super) selectors: Vec<Lit>,
+    pub(super) report: Report,
+}
+
+impl Encoded {
+    /// Turns assignments of the formula into values.
+    pub fn value_map(&self) -> &ValueMap {
+        &self.value_map
+    }
+
+    /// For each of the model's [origins](crate::model::Model::origins), the literal that switches its
+    /// constraints on. Empty unless [asked for](super::EncodeOptions::selectors).
+    pub fn selectors(&self) -> &[Lit] {
+        &self.selectors
+    }
+
+    /// The methods and sizes.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// A literal that is true exactly if `var` has this value.
+    pub fn equals(
+        &mut self,
+        sink: &mut dyn ClauseSink,
+        var: VarId,
+        value: i64,
+    ) -> Result<Lit, EncodeError> {
+        self.test(sink, var, value, Sign::Zero)
+    }
+
+    /// A literal that is true exactly if `var` is at most `bound`.
+    pub fn at_most(
+        &mut self,
+        sink: &mut dyn ClauseSink,
+        var: VarId,
+        bound: i64,
+    ) -> Result<Lit, EncodeError> {
+        self.test(sink, var, bound, Sign::AtMostZero)
+    }
+
+    fn test(
+        &mut self,
+        sink: &mut dyn ClauseSink,
+        var: VarId,
+        value: i64,
+        sign: Sign,
+    ) -> Result<Lit, EncodeError> {
+        let mut comparison =
+            Comparison { sum: self.values[var.index()].clone().plus(-i128::from(value)), sign };
+        let lit = self.extend(sink, "a test on a variable", |emitter| {
+            if let Some(atom) = comparison.normalise(&emitter.views.domains)? {
+                return Ok(emitter.lit(atom));
+            }
+            let lit = emitter.cnf.fresh();
+            emitter.compare(lit, comparison.clone())?;
+            emitter.compare(!lit, !comparison)?;
+            Ok(lit)
+        })?;
+        Ok(self.real(sink, lit))
+    }
+
+    /// No solution has a cost outside these bounds.
+    pub fn cost_bounds(&self) -> (i128, i128) {
+        self.cost.bounds(&self.views.domains)
+    }
+
+    /// A literal that implies that the cost is at most `bound`, and that every such solution allows.
+    /// Any number of them may be assumed or asserted, in any order; falling bounds are cheapest.
+    pub fn cost_at_most(
+        &mut self,
+        sink: &mut dyn ClauseSink,
+        bound: i128,
+    ) -> Result<Lit, EncodeError> {
+        let (cost, mut circuit) = (self.cost.clone(), self.cost_circuit.take());
+        let lit =
+            self.extend(sink, "the objective", |e| Ok(e.cost_at_most(&cost, &mut circuit, bound)))?;
+        self.cost_circuit = circuit;
+        Ok(self.real(sink, lit))
+    }
+
+    /// The cost as literals with positive weights, each variable once. An assignment may give this
+    /// sum more than its solution's cost, but each solution has an assignment that does not.
+    pub fn cost_terms(&mut self, sink: &mut dyn ClauseSink) -> Result<Value, EncodeError> {
+        let cost = self.cost.clone();
+        self.extend(sink, "the objective", |emitter| Ok(emitter.cost_terms(&cost)))
+    }
+
+    /// The literals of the model's variables that are true under `values`: phases for the solver.
+    pub fn suggest(&self, values: &[i64]) -> Vec<Lit> {
+        let mut lits = Vec::new();
+        for (index, &value) in values.iter().enumerate() {
+            if let Some((var, value)) = self.underlying(VarId::new(index), value) {
+                self.views.literals_at(var, value, true, &mut lits);
+            }
+        }
+        lits
+    }
+
+    /// Appends assumptions that give `var` a value that it has in some solution. A variable that
+    /// presolve has replaced by a sum of others gets none.
+    pub fn fix(&self, var: VarId, value: i64, assumptions: &mut Vec<Lit>) {
+        if let Some((var, value)) = self.underlying(var, value) {
+            self.views.literals_at(var, value, false, assumptions);
+        }
+    }
+
+    /// The flat variable that `var` is a term on, and its value when `var` has this one.
+    fn underlying(&self, var: VarId, value: i64) -> Option<(VarId, i64)> {
+        let term: Term = self.values[var.index()].as_term()?;
+        let var = term.var()?;
+        let value = i64::try_from(floor_div(i128::from(value) - term.offset, term.scale)).ok()?;
+        self.views.domains[var].contains(value).then_some((var, value))
+    }
+
+    fn extend<T>(
+        &mut self,
+        sink: &mut dyn ClauseSink,
+        part: &str,
+        write: impl FnOnce(&mut Emitter) -> Result<T, Failure>,
+    ) -> Result<T, EncodeError> {
+        let mut emitter =
+            Emitter::new(Cnf::new(sink, &mut self.meter), &mut self.views, &self.policy);
+        let outcome = write(&mut emitter).and_then(|made| {
+            emitter.views.link(&mut emitter.cnf);
+            emitter.cnf.check().map(|()| made)
+        });
+        outcome.map_err(|failure| {
+            failure.named(part.to_owned(), self.encoding, self.meter.max_literals)
+        })
+    }
+
+    /// Replaces a constant by a literal that the sink knows.
+    fn real(&mut self, sink: &mut dyn ClauseSink, lit: Lit) -> Lit {
+        if lit.var() != TRUE.var() {
+            return lit;
+        }
+        let truth = *self.truth.get_or_insert_with(|| {
+            let truth = sink.new_var().positive();
+            sink.add_clause(&[truth]);
+            truth
+        });
+        if lit == TRUE { truth } else { !truth }
+    }
+}

@@ -1,0 +1,172 @@
+//! Multi-valued decision diagrams: the one form of tables, automata and tabulated expressions.
+
+use rustc_hash::FxHashMap;
+
+use crate::model::{Automaton, Domain, Table, Transition};
+
+/// A step from a node of one layer to a node of the next, on any value of `label`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Edge {
+    pub(crate) from: u32,
+    pub(crate) to: u32,
+    pub(crate) label: Domain,
+}
+
+/// One layer of edges for each position, sorted by source. Node 0 is the only one before the first
+/// layer and the only one after the last. Labels may overlap, as stars and nondeterminism make them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Diagram {
+    pub(crate) layers: Vec<Vec<Edge>>,
+}
+
+/// The edges that leave a node: a target and an interval of values each.
+type Fan = Vec<(u32, i64, i64)>;
+
+/// Builds a layer from its nodes' edges, and gives nodes with equal edges one number.
+#[derive(Default)]
+struct Layer {
+    numbers: FxHashMap<Fan, u32>,
+    edges: Vec<Edge>,
+}
+
+impl Layer {
+    fn node(&mut self, fan: &mut Fan) -> u32 {
+        fan.sort_unstable();
+        fan.dedup();
+        if let Some(&number) = self.numbers.get(fan) {
+            return number;
+        }
+        let from = self.numbers.len() as u32;
+        for group in fan.chunk_by(|a, b| a.0 == b.0) {
+            let label = Domain::from_intervals(group.iter().map(|&(_, low, high)| (low, high)));
+            self.edges.push(Edge { from, to: group[0].0, label });
+        }
+        self.numbers.insert(fan.clone(), from);
+        from
+    }
+}
+
+fn interval(cell: i64) -> (i64, i64) {
+    if cell == Table::STAR { (i64::MIN, i64::MAX) } else { (cell, cell) }
+}
+
+impl Diagram {
+    /// The trie of the tuples, with equal subtrees merged.
+    pub(crate) fn of_supports(table: &Table) -> Diagram {
+        let mut tuples: Vec<&[i64]> = table.tuples().collect();
+        tuples.sort_unstable();
+        let shared =
+            |pair: &[&[i64]]| pair[0].iter().zip(pair[1]).take_while(|(a, b)| a == b).count();
+        // For each node below the current layer: its first tuple, how many cells that tuple has in
+        // common with the one before it, and the node's number.
+        let common = std::iter::once(0).chain(tuples.windows(2).map(shared));
+        let mut nodes: Vec<(&[i64], usize, u32)> =
+            tuples.iter().zip(common).map(|(&tuple, common)| (tuple, common, 0)).collect();
+        let mut layers = Vec::new();
+        let mut fan = Fan::new();
+        for depth in (0..table.arity()).rev() {
+            let mut layer = Layer::default();
+            let parent = |siblings: &[(_, usize, u32)]| {
+                fan.clear();
+                fan.extend(siblings.iter().map(|&(tuple, _, to): &(&[i64], _, _)| {
+                    let (low, high) = interval(tuple[depth]);
+                    (to, low, high)
+                }));
+                (siblings[0].0, siblings[0].1, layer.node(&mut fan))
+            };
+            nodes = nodes.chunk_by(|_, next| next.1 >= depth).map(parent).collect();
+            layers.push(layer.edges);
+        }
+        layers.reverse();
+        Diagram { layers }
+    }
+
+    /// The pairs that a binary table of conflicts leaves.
+    pub(crate) fn of_binary_conflicts(table: &Table) -> Diagram {
+        let all = Domain::range(i64::MIN, i64::MAX);
+        let mut pairs: Vec<&[i64]> = table.tuples().collect();
+        pairs.sort_unstable();
+        let banned = |row: &[&[i64]]| Domain::from_intervals(row.iter().map(|p| interval(p[1])));
+        let (starred, pairs) = pairs.split_at(pairs.partition_point(|p| p[0] == Table::STAR));
+        let usual = all.difference(&banned(starred));
+        let (mut first, mut second, mut fan) = (Layer::default(), Layer::default(), Fan::new());
+        let mut row = |values: &Domain, allowed: &Domain| {
+            if !allowed.is_empty() {
+                let to =
+                    second.node(&mut allowed.intervals().iter().map(|i| (0, i.0, i.1)).collect());
+                fan.extend(values.intervals().iter().map(|&(low, high)| (to, low, high)));
+            }
+        };
+        row(&all.difference(&pairs.iter().map(|pair| pair[0]).collect()), &usual);
+        for group in pairs.chunk_by(|a, b| a[0] == b[0]) {
+            row(&Domain::from([group[0][0]]), &usual.difference(&banned(group)));
+        }
+        first.node(&mut fan);
+        Diagram { layers: vec![first.edges, second.edges] }
+    }
+
+    /// The words of `length` letters, at least one, that the automaton accepts. Gives up once the
+    /// unrolled automaton has more than `max_edges` transitions.
+    pub(crate) fn of_automaton(
+        automaton: &Automaton,
+        length: usize,
+        max_edges: u64,
+    ) -> Option<Self> {
+        let mut leaving: FxHashMap<usize, Vec<Transition>> = FxHashMap::default();
+        automaton.transitions.iter().for_each(|t| leaving.entry(t.from).or_default().push(*t));
+        let leaving = |state: &usize| leaving.get(state).into_iter().flatten();
+        let mut reached = vec![vec![automaton.start]];
+        let mut edges = 0;
+        for depth in 0..length {
+            let mut next: Vec<usize> =
+                reached[depth].iter().flat_map(leaving).map(|t| t.to).collect();
+            edges += next.len() as u64;
+            if edges > max_edges {
+                return None;
+            }
+            next.sort_unstable();
+            next.dedup();
+            reached.push(next);
+        }
+        let mut below: FxHashMap<usize, u32> = automaton.finals.iter().map(|&s| (s, 0)).collect();
+        let mut layers = Vec::new();
+        for states in reached[..length].iter().rev() {
+            let mut layer = Layer::default();
+            let number = |state: &usize| {
+                let step = |t: &Transition| Some((*below.get(&t.to)?, t.value, t.value));
+                let mut fan: Fan = leaving(state).filter_map(step).collect();
+                (!fan.is_empty()).then(|| (*state, layer.node(&mut fan)))
+            };
+            below = states.iter().filter_map(number).collect();
+            layers.push(layer.edges);
+        }
+        layers.reverse();
+        Some(Diagram { layers })
+    }
+
+    pub(crate) fn edge_count(&self) -> usize {
+        self.layers.iter().map(Vec::len).sum()
+    }
+
+    /// For each layer, the edges on some whole path of `usable` edges.
+    pub(crate) fn live_edges(&self, usable: impl Fn(usize, &Edge) -> bool) -> Vec<Vec<&Edge>> {
+        fn marks(nodes: impl Iterator<Item = u32> + Clone) -> Vec<bool> {
+            let mut marked = vec![false; nodes.clone().max().map_or(0, |max| max as usize + 1)];
+            nodes.for_each(|node| marked[node as usize] = true);
+            marked
+        }
+        let is_marked = |marks: &[bool], node: u32| marks.get(node as usize) == Some(&true);
+        let mut reached = vec![true];
+        let mut live: Vec<Vec<&Edge>> = Vec::new();
+        for (depth, layer) in self.layers.iter().enumerate() {
+            let open = |edge: &&Edge| is_marked(&reached, edge.from) && usable(depth, edge);
+            live.push(layer.iter().filter(open).collect());
+            reached = marks(live[depth].iter().map(|edge| edge.to));
+        }
+        for layer in live.iter_mut().rev() {
+            layer.retain(|edge| is_marked(&reached, edge.to));
+            reached = marks(layer.iter().map(|edge| edge.from));
+        }
+        live
+    }
+}

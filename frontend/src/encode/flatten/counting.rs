@@ -1,0 +1,113 @@
+//! `sum`, `cardinality` and `nValues`.
+
+use super::formula::Formula;
+use super::logic::Target;
+use super::{Flattener, Result};
+use crate::encode::flat::{Atom, Linear, Num, Term};
+use crate::model::{Cardinality, Domain, NValues, Relation, Sum};
+
+/// Comparing two wide terms costs about as much as this many of their values.
+const COMPARISON_COST: u64 = 64;
+
+impl Flattener<'_> {
+    pub(super) fn sum(&mut self, c: &Sum) -> Result<()> {
+        let target = self.target(&c.condition)?;
+        let mut sum = Linear::default();
+        for (weight, expr) in &c.terms {
+            self.add_to(&mut sum, (*weight).into(), expr, target.polarity())?;
+        }
+        let formula = self.meets(sum, &target)?;
+        self.require(formula)
+    }
+
+    /// Requires that the number of true tests meets the target.
+    fn count(&mut self, tests: Vec<Formula>, target: &Target) -> Result<()> {
+        let mut count = Linear::default();
+        for test in tests {
+            count.add(1, self.truth(test, target.polarity())?)?;
+        }
+        let formula = self.meets(count, target)?;
+        self.require(formula)
+    }
+
+    pub(super) fn cardinality(&mut self, c: &Cardinality) -> Result<()> {
+        let list = self.terms(&c.list)?;
+        let (mut values, mut total) = (Vec::new(), Some(Linear::default()));
+        for (value, condition) in &c.occurrences {
+            let (value, target) = (self.term(value)?, self.target(condition)?);
+            let tests = list.iter().map(|&term| self.compare(term, Relation::Eq, value));
+            self.count(tests.collect::<Result<_>>()?, &target)?;
+            match (&mut total, &target) {
+                (Some(total), Target::Compare(Relation::Eq, count)) => total.add_sum(1, count)?,
+                _ => total = None,
+            }
+            values.push(value);
+        }
+        let fixed = values.iter().map(|&value| self.domains().fixed(value).map(|v| v as i64));
+        let Some(set) = fixed.collect::<Option<Domain>>() else {
+            for &term in list.iter().filter(|_| c.closed) {
+                let tests = values.iter().map(|&value| self.compare(term, Relation::Eq, value));
+                self.require(Formula::Or(tests.collect::<Result<_>>()?))?;
+            }
+            return Ok(());
+        };
+        for &term in list.iter().filter(|_| c.closed) {
+            self.require(self.member(term, &set))?;
+        }
+        // That the counts add up to the length is implied, but only by a pigeonhole argument.
+        if let Some(total) = total.filter(|_| set.size() == values.len() as u64) {
+            let covered =
+                c.closed || self.domains().union(list.iter().copied()).difference(&set).is_empty();
+            let relation = if covered { Relation::Eq } else { Relation::Le };
+            self.require(self.compare_sum(total.plus(-(list.len() as Num)), relation)?)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn n_values(&mut self, c: &NValues) -> Result<()> {
+        let (list, target) = (self.terms(&c.list)?, self.target(&c.condition)?);
+        let length = list.len() as u64;
+        let counted = self.domains().union(list.iter().copied()).difference(&c.except);
+        let is_narrow = counted.size() <= length.saturating_mul(COMPARISON_COST);
+        if c.except.is_empty()
+            && length > 0
+            && let Some(allowed) = self.allowed_counts(&target, length)?
+        {
+            if allowed == Domain::from([length as i64]) {
+                return self.all_different(list);
+            }
+            if allowed == Domain::range(2, length as i64) && is_narrow {
+                let differs = |value: i64| list.iter().map(move |term| !term.is(value.into()));
+                return counted.values().try_for_each(|value| self.clause(differs(value)));
+            }
+        }
+        let mut tests = Vec::new();
+        if is_narrow {
+            self.reserve(counted.size().saturating_mul(length))?;
+            let takes = |value: i64| list.iter().map(move |term| term.is(value.into()));
+            tests.extend(counted.values().map(|value| Formula::any(takes(value))));
+        } else {
+            self.reserve(length.saturating_mul(length).saturating_mul(COMPARISON_COST))?;
+            for (position, &term) in list.iter().enumerate() {
+                let mut is_first = vec![!self.member(term, &c.except)];
+                for &earlier in &list[..position] {
+                    is_first.push(self.compare(earlier, Relation::Ne, term)?);
+                }
+                tests.push(Formula::And(is_first));
+            }
+        }
+        self.count(tests, &target)
+    }
+
+    /// The counts from 1 to `length` that meet a constant target.
+    fn allowed_counts(&mut self, target: &Target, length: u64) -> Result<Option<Domain>> {
+        let mut allowed = Vec::new();
+        for count in 1..=length as i64 {
+            match self.meets(Term::constant(count).into(), target)? {
+                Formula::Atom(Atom::Const(holds)) => allowed.extend(holds.then_some(count)),
+                _ => return Ok(None),
+            }
+        }
+        Ok(Some(allowed.into_iter().collect()))
+    }
+}

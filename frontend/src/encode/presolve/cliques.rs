@@ -1,0 +1,62 @@
+//! Finds cliques of disequations and restates them as `allDifferent`, which has compact clauses,
+//! permutation clauses and a matching test.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashSet;
+
+use crate::encode::flat::{Atom, Domains, Flat, Primitive, Sign, Source, Term};
+use crate::model::{Domain, VarId};
+
+/// The most tests of adjacency, about a tenth of a second's worth.
+const WORK: u64 = 2_000_000;
+/// A smaller clique gets the clauses that its disequations would, unless it is short of values.
+const LARGE: usize = 11;
+/// Wider variables are told apart by their bounds or bits, two at a time.
+const MAX_SIZE: u64 = 1024;
+
+fn disequation(primitive: &Primitive, domains: &Domains) -> Option<(VarId, VarId)> {
+    let Primitive::Compare { when: Atom::TRUE, comparison } = primitive else { return None };
+    let [(1, x), (-1, y)] = comparison.sum.terms[..] else { return None };
+    let is_narrow = domains[x].size().max(domains[y].size()) <= MAX_SIZE;
+    (comparison.sign == Sign::NonZero && comparison.sum.constant == 0 && is_narrow)
+        .then_some((x, y))
+}
+
+pub(super) fn find_all_different(flat: &mut Flat) {
+    let domains = &flat.domains;
+    let edge = |(source, primitive): &(Source, Primitive)| {
+        Some((*source, disequation(primitive, domains)?))
+    };
+    let edges: Vec<_> = flat.primitives.iter().filter_map(edge).collect();
+    let mut neighbours: BTreeMap<VarId, BTreeSet<VarId>> = BTreeMap::new();
+    for &(_, (x, y)) in &edges {
+        neighbours.entry(x).or_default().insert(y);
+        neighbours.entry(y).or_default().insert(x);
+    }
+    let (mut covered, mut found, mut work) = (FxHashSet::default(), Vec::new(), 0);
+    for (source, (x, y)) in edges {
+        if work > WORK || covered.contains(&(x, y)) {
+            continue;
+        }
+        let mut clique = vec![x, y];
+        for &candidate in &neighbours[&x] {
+            let around = &neighbours[&candidate];
+            let adjacent = clique.iter().take_while(|member| around.contains(member)).count();
+            work += adjacent as u64 + 1;
+            clique.extend((adjacent == clique.len()).then_some(candidate));
+        }
+        clique.sort_unstable();
+        let terms: Vec<Term> = clique.iter().map(|&var| var.into()).collect();
+        let is_tight = domains.union(terms.iter().copied()).size() <= terms.len() as u64;
+        if terms.len() >= LARGE || terms.len() > 2 && is_tight {
+            for (position, &later) in clique.iter().enumerate() {
+                covered.extend(clique[..position].iter().map(|&earlier| (earlier, later)));
+            }
+            found.push((source, Primitive::AllDifferent { terms, except: Domain::empty() }));
+        }
+    }
+    flat.primitives
+        .retain(|(_, p)| !disequation(p, domains).is_some_and(|edge| covered.contains(&edge)));
+    flat.primitives.extend(found);
+}

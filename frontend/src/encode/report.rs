@@ -1,0 +1,117 @@
+//! Which method each constraint got, and what it cost.
+
+use std::collections::BTreeMap;
+
+use super::flat::Source;
+use super::sink::Size;
+use crate::model::Model;
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    size: Size,
+    /// The method of the largest of the constraint's pieces, and that piece's literals.
+    method: &'static str,
+    largest: u64,
+}
+
+impl Entry {
+    const EMPTY: Entry = Entry {
+        size: Size { variables: 0, clauses: 0, literals: 0 },
+        method: "no clauses",
+        largest: 0,
+    };
+}
+
+/// An account of a formula's size. What two constraints share is booked to the first.
+#[derive(Clone, Debug)]
+pub struct Report {
+    constraints: Vec<Entry>,
+    views: Size,
+    shared: Entry,
+    objective: Entry,
+    notes: Vec<String>,
+}
+
+impl Report {
+    pub(super) fn new(constraints: usize) -> Report {
+        let (constraints, views) = (vec![Entry::EMPTY; constraints], Size::default());
+        Report {
+            constraints,
+            views,
+            shared: Entry::EMPTY,
+            objective: Entry::EMPTY,
+            notes: Vec::new(),
+        }
+    }
+
+    pub(super) fn book(&mut self, source: Source, method: &'static str, size: Size) {
+        let entry = match source {
+            Source::Constraint(index) => &mut self.constraints[index as usize],
+            Source::Variable(_) | Source::Views => return self.views += size,
+            Source::Shared => &mut self.shared,
+            Source::Objective => &mut self.objective,
+        };
+        entry.size += size;
+        if size.literals > entry.largest {
+            (entry.method, entry.largest) = (method, size.literals);
+        }
+    }
+
+    pub(super) fn note(&mut self, note: String) {
+        self.notes.push(note);
+    }
+
+    /// The main method, and the size, of the constraint at this position of the model. Its variables
+    /// are auxiliary ones: those of the views are not among them.
+    pub fn constraint(&self, index: usize) -> (&'static str, Size) {
+        (self.constraints[index].method, self.constraints[index].size)
+    }
+
+    /// The whole formula, split by the constraints' kinds and methods. The first row is that of the
+    /// variables' views.
+    pub fn by_kind(&self, model: &Model) -> Vec<ReportRow> {
+        let mut kinds: BTreeMap<_, (usize, Size)> = BTreeMap::new();
+        for (index, entry) in self.constraints.iter().enumerate() {
+            let (count, size) =
+                kinds.entry((model.origin(index).kind(), entry.method)).or_default();
+            *count += 1;
+            *size += entry.size;
+        }
+        let others = [("shared", self.shared), ("objective", self.objective)];
+        let others = others.into_iter().filter(|(_, entry)| entry.size != Size::default());
+        let others = others.map(|(kind, entry)| ((kind, entry.method), (1, entry.size)));
+        let views = (("variables", "views"), (model.domains().len(), self.views));
+        let rows = [views].into_iter().chain(kinds).chain(others);
+        rows.map(|((kind, method), (count, size))| ReportRow { kind, method, count, size })
+            .collect()
+    }
+
+    /// The size of the whole formula, without what was added on demand afterwards.
+    pub fn total(&self) -> Size {
+        let mut total = self.views;
+        self.constraints
+            .iter()
+            .chain([&self.shared, &self.objective])
+            .for_each(|entry| total += entry.size);
+        total
+    }
+
+    /// Where the encoder did something other than it was asked, one line each.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
+
+/// The constraints of one kind that got one method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ReportRow {
+    /// What the input calls them.
+    pub kind: &'static str,
+    /// How they were encoded.
+    pub method: &'static str,
+    /// How many they are.
+    pub count: usize,
+    /// Their size together.
+    pub size: Size,
+}
