@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use anyhow::{Result, bail};
-use karc_frontend::format::dimacs::Clauses;
+use karc_frontend::format::Input;
+use karc_frontend::format::dimacs::{Clauses, Reader};
 use karc_solver::{Lit, Var};
 
 use crate::session::Printable;
@@ -44,6 +45,25 @@ impl<F: Fn(Lit) -> bool> Printable for Assignment<F> {
     fn json(&self, out: &mut dyn Write) -> io::Result<()> {
         write_json_literals(out, self.literals())
     }
+}
+
+/// Reads the rest of a CNF file, and fails at the first clause without a true literal.
+pub(crate) fn check_against_file(input: &mut Input, is_true: impl Fn(Lit) -> bool) -> Result<()> {
+    const SHOWN_LITERALS: usize = 20;
+    let mut reader = Reader::new(input);
+    while let Some(clause) = reader.next_clause()? {
+        if !clause.iter().any(|&lit| is_true(lit)) {
+            let shown: String =
+                clause.iter().take(SHOWN_LITERALS).map(|lit| format!("{lit} ")).collect();
+            let end = if clause.len() > SHOWN_LITERALS { "... 0" } else { "0" };
+            let (number, line) = (reader.clauses(), reader.line());
+            bail!(
+                "{}:{line}: the answer does not satisfy clause {number}: {shown}{end}",
+                input.name()
+            );
+        }
+    }
+    Ok(())
 }
 
 /// Writes literals and a closing 0 on as many lines as they need, each opened by `prefix`.

@@ -1,12 +1,13 @@
 //! The `karc` command: arguments, signals and printing. The solving is in the libraries.
 
 mod assignment;
+mod check;
 #[allow(dead_code, unused_imports, reason = "parts of it serve only the subcommands")]
 mod session;
 mod settings;
 mod solve;
 
-use clap::Parser;
+use clap::{Parser, Subcommand};
 
 const AFTER_HELP: &str = "\
 The format (DIMACS CNF, iCNF, WCNF and SAT, XCSP3, OPB) and the compression (gzip, xz, lzma, bzip2,
@@ -26,6 +27,15 @@ Exit status: 10 satisfiable, 20 unsatisfiable, 30 optimum found, 0 unknown, 1 er
 struct Cli {
     #[command(flatten)]
     solve: solve::Args,
+
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Verify any solver's solution or proof
+    Check(check::Args),
 }
 
 fn main() {
@@ -34,5 +44,8 @@ fn main() {
         let _ = error.print();
         session::exit(error.use_stderr().into())
     });
-    cli.solve.common.run(|session| solve::run(&cli.solve, session))
+    match &cli.command {
+        None => cli.solve.common.run(|session| solve::run(&cli.solve, session)),
+        Some(Command::Check(args)) => args.common.run(|session| check::run(args, session)),
+    }
 }

@@ -8,8 +8,8 @@ mod report;
 use std::io::Write;
 use std::path::Path;
 
-use anyhow::Result;
-use clap::{ArgAction, Args, ValueEnum};
+use anyhow::{Result, ensure};
+use clap::{ArgAction, Args};
 use karc_frontend::format::{Format, Input, ReadError};
 use karc_solver::Stop;
 
@@ -39,19 +39,10 @@ pub(crate) struct Common {
     #[arg(long, help_heading = "Input")]
     strict: bool,
 
-    /// Read the input as this format, whatever its content suggests
-    #[arg(long, value_enum, help_heading = "Input")]
-    format: Option<FormatName>,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum FormatName {
-    Cnf,
-    Wcnf,
-    Opb,
-    Sat,
-    Xcsp3,
-    Flatzinc,
+    /// Read the input as this format, whatever its content suggests: cnf, inccnf, sat, wcnf, opb,
+    /// xcsp3 or flatzinc
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    format: Option<Format>,
 }
 
 /// A running subcommand's link to the outside.
@@ -96,17 +87,20 @@ impl Session<'_> {
     pub(crate) fn open(&self, path: &Path) -> Result<Input> {
         let mut input = Input::open(path, self.stop.clone())?;
         input.set_strict(self.common.strict);
-        if let Some(name) = self.common.format {
-            input.set_format(match name {
-                FormatName::Cnf => Format::Cnf,
-                FormatName::Wcnf => Format::Wcnf,
-                FormatName::Opb => Format::Opb,
-                FormatName::Sat => Format::Sat,
-                FormatName::Xcsp3 => Format::Xcsp3,
-                FormatName::Flatzinc => Format::FlatZinc,
-            });
+        if let Some(format) = self.common.format {
+            input.set_format(format);
         }
         Ok(input)
+    }
+
+    /// Opens a subcommand's product as [`Output::create`] does. If that is standard output, the
+    /// report keeps out of its way.
+    pub(crate) fn create(&self, path: Option<&Path>, inputs: &[&Path]) -> Result<Output> {
+        if path.is_none_or(|path| path == Path::new("-") || path == Path::new("/dev/stdout")) {
+            ensure!(!self.common.json, "--json needs standard output, so name an output file");
+            self.report.silence();
+        }
+        Output::create(path, inputs)
     }
 }
 

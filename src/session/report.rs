@@ -35,6 +35,10 @@ pub(crate) enum Verdict {
     Optimum,
     Unknown,
     Unsupported,
+    /// A file was to be written and was not. A script must not go on as if it had been.
+    Unfinished,
+    Verified,
+    NotVerified,
 }
 
 impl Verdict {
@@ -49,6 +53,9 @@ impl Verdict {
             Verdict::Optimum => ("OPTIMUM FOUND", 30),
             Verdict::Unknown => ("UNKNOWN", 0),
             Verdict::Unsupported => ("UNSUPPORTED", 1),
+            Verdict::Unfinished => ("UNKNOWN", 1),
+            Verdict::Verified => ("VERIFIED", 0),
+            Verdict::NotVerified => ("NOT VERIFIED", 1),
         }
     }
 }
@@ -75,7 +82,8 @@ struct State {
     flushed: Duration,
     /// The members of the JSON object that follow the status.
     members: serde_json::Map<String, Value>,
-    statistics: Vec<(String, u64)>,
+    statistics: Vec<(&'static str, u64)>,
+    cost: Option<i128>,
 }
 
 impl Report {
@@ -91,6 +99,7 @@ impl Report {
             flushed: Duration::ZERO,
             members: serde_json::Map::new(),
             statistics: Vec::new(),
+            cost: None,
         });
         Box::leak(Box::new(Report { verbose, is_json: json, state }))
     }
@@ -151,10 +160,28 @@ impl Report {
     }
 
     /// Notes figures for the end of the report. Those that are zero show only with `-v` or in JSON.
-    pub(crate) fn statistics<'a>(&self, figures: impl Iterator<Item = (&'a str, u64)>) {
-        let shown = figures.filter(|&(_, value)| value > 0 || self.verbose || self.is_json);
-        let shown = shown.map(|(name, value)| (name.to_owned(), value)).collect();
-        self.with(|state| Ok(std::mem::replace(&mut state.statistics, shown)));
+    pub(crate) fn statistics(&self, figures: impl IntoIterator<Item = (&'static str, u64)>) {
+        let shown =
+            figures.into_iter().filter(|&(_, value)| value > 0 || self.verbose || self.is_json);
+        self.with(|state| {
+            state.statistics.extend(shown);
+            Ok(())
+        });
+    }
+
+    /// Prints the `o` line of a solution that is about to be the answer.
+    pub(crate) fn cost(&self, cost: i128) {
+        self.with(|state| state.cost(cost));
+    }
+
+    /// Takes a solution that is the best so far. One lock covers both, so that the last `o` line is
+    /// always the cost of the solution that a stop prints.
+    pub(crate) fn improved(&self, cost: Option<i128>, solution: Option<Box<dyn Printable + Send>>) {
+        self.with(|state| {
+            state.fallback = Verdict::Satisfiable;
+            state.kept = solution.map(|solution| ("solution", solution));
+            cost.map_or(Ok(()), |cost| state.cost(cost))
+        });
     }
 
     /// Prints the next entry of a list that may be long. A run has at most one such list.
@@ -223,9 +250,10 @@ impl Report {
             log::error!("{message}");
             state.kept = None;
             state.members.insert("error".to_owned(), message.as_str().into());
-            if unsupported {
+            if unsupported || state.fallback == Verdict::NotVerified {
                 state.comment(message)?;
-                state.finish(Verdict::Unsupported, None, None)?;
+                let verdict = if unsupported { Verdict::Unsupported } else { state.fallback };
+                state.finish(verdict, None, None)?;
             } else if state.json {
                 state.write_json(Some("ERROR"), None, None)?;
             }
@@ -265,6 +293,15 @@ impl State {
             return Ok(());
         }
         writeln!(self.out, "d {} {value}", name.to_uppercase().replace('_', " "))
+    }
+
+    fn cost(&mut self, cost: i128) -> io::Result<()> {
+        self.cost = Some(cost);
+        if self.json {
+            return Ok(());
+        }
+        writeln!(self.out, "o {cost}")?;
+        self.out.flush()
     }
 
     fn entry(&mut self, list: &str, entry: &dyn Printable) -> io::Result<()> {
@@ -310,7 +347,7 @@ impl State {
         }
         let seconds = limits::elapsed().as_secs_f64();
         for (name, value) in std::mem::take(&mut self.statistics) {
-            let (name, rate) = (name + ":", value as f64 / seconds);
+            let (name, rate) = (format!("{name}:"), value as f64 / seconds);
             self.comment(format_args!("{name:<28} {value:>14} {rate:>14.0} per second"))?;
         }
         self.comment(format_args!("{:<28} {seconds:>14.2}", "seconds:"))?;
@@ -331,6 +368,9 @@ impl State {
         }
         if let Some((count, complete)) = count {
             write!(out, "\"count\":{count},\"complete\":{complete},")?;
+        }
+        if let Some(cost) = self.cost {
+            write!(out, "\"cost\":{cost},")?;
         }
         if let Some((name, attached)) = attached {
             write!(out, "\"{name}\":")?;

@@ -1,5 +1,6 @@
 //! The `karc` command, end to end.
 
+mod check;
 mod cnf;
 mod harness;
 mod incremental;

@@ -1,5 +1,6 @@
 //! File formats: text to clauses or to a model, and answers to text.
 
+mod answer;
 mod boolean;
 pub mod dimacs;
 mod error;
@@ -11,6 +12,7 @@ mod problem;
 pub(crate) mod testing;
 mod xcsp3;
 
+pub use answer::{Answer, Claim, Literals};
 pub use error::{ReadError, printable};
 pub use input::{Format, Input};
 pub use problem::{Problem, Shown, read};

@@ -56,10 +56,12 @@ impl Input {
         Input::new(&name, source, stop)
     }
 
-    /// Opens a file that may be binary, such as a proof. It is unpacked and otherwise unchanged.
+    /// Opens a file that may be binary, such as a proof. It is unpacked, and is decoded only if
+    /// it opens with a byte-order mark.
     pub fn open_binary(path: &Path, stop: Stop) -> Result<Input, ReadError> {
         let (name, source) = open_source(path)?;
-        let source = compression::unpack(source).map_err(|error| unreadable(&name, error))?;
+        let source = compression::unpack(source).and_then(|source| unicode::to_utf8(source, false));
+        let source = source.map_err(|error| unreadable(&name, error))?;
         Ok(Input { is_text: false, ..Input::over(&name, source, stop) })
     }
 
@@ -69,7 +71,8 @@ impl Input {
         source: impl Read + Send + 'static,
         stop: Stop,
     ) -> Result<Input, ReadError> {
-        let source = compression::unpack(Box::new(source)).and_then(unicode::to_utf8);
+        let source =
+            compression::unpack(Box::new(source)).and_then(|source| unicode::to_utf8(source, true));
         Ok(Input::over(name, source.map_err(|error| unreadable(name, error))?, stop))
     }
 
@@ -130,10 +133,22 @@ impl Input {
     pub fn read_text(&mut self) -> Result<String, ReadError> {
         let mut bytes = Vec::new();
         if let Err(error) = self.read_to_end(&mut bytes) {
-            let line = self.lines_returned + 1 + memchr::memchr_iter(b'\n', &bytes).count();
-            return Err(self.io_error(line, error));
+            return Err(self.io_error(self.line_after(&bytes), error));
         }
         Ok(decode(bytes))
+    }
+
+    /// A copy of all the remaining text, which stays unconsumed.
+    pub fn peek_text(&mut self) -> Result<String, ReadError> {
+        while !self.ended {
+            self.read_more()
+                .map_err(|error| self.io_error(self.line_after(self.buffered()), error))?;
+        }
+        Ok(decode(self.buffered().to_vec()))
+    }
+
+    fn line_after(&self, text: &[u8]) -> usize {
+        self.lines_returned + 1 + memchr::memchr_iter(b'\n', text).count()
     }
 
     /// Replaces `line` by the next line without its end. Returns false when there is none.

@@ -4,9 +4,9 @@ use std::io::{self, Cursor, Read};
 
 use super::compression::{Source, peek};
 
-/// Recognises the encoding by its byte-order mark or, since every format starts in ASCII, by where
-/// the zero bytes stand. Anything else passes unchanged.
-pub(super) fn to_utf8(source: Source) -> io::Result<Source> {
+/// Recognises the encoding by its byte-order mark or, if the source `is_text` and so starts in
+/// ASCII, by where the zero bytes stand. Anything else passes unchanged.
+pub(super) fn to_utf8(source: Source, is_text: bool) -> io::Result<Source> {
     let (head, mut source) = peek(source, 4)?;
     let (mark_bytes, unit_bytes, big_endian) = match head[..] {
         [0xef, 0xbb, 0xbf, ..] => (3, 1, false),
@@ -14,6 +14,7 @@ pub(super) fn to_utf8(source: Source) -> io::Result<Source> {
         [0, 0, 0xfe, 0xff] => (4, 4, true),
         [0xff, 0xfe, ..] => (2, 2, false),
         [0xfe, 0xff, ..] => (2, 2, true),
+        _ if !is_text => return Ok(source),
         [1..0x80, 0, 0, 0] => (0, 4, false),
         [0, 0, 0, 1..0x80] => (0, 4, true),
         [1..0x80, 0, 1..0x80, 0] => (0, 2, false),

@@ -1,0 +1,155 @@
+//! Another solver's output, in the competitions' convention or in MiniSat's.
+
+use karc_solver::Lit;
+
+use super::error::quoted;
+use super::{Input, ReadError};
+
+/// What an `s` line says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Claim {
+    /// There is a solution.
+    Satisfiable,
+    /// There is none.
+    Unsatisfiable,
+    /// The solution given is the best.
+    Optimum,
+    /// The solver does not know, or does not handle the problem.
+    Unknown,
+}
+
+/// A solver's output. Of several `s` lines, `o` lines or solutions, the last counts.
+///
+/// ```
+/// use karc_frontend::format::{Answer, Claim, Input};
+///
+/// let answer = Answer::read(&mut Input::from_text("demo", "s SATISFIABLE\nv -1\nv 2 0\n"))?;
+/// assert_eq!(answer.claim, Some(Claim::Satisfiable));
+/// assert!(answer.assignment()?.is_true(karc_solver::Var::new(1).positive()));
+/// # Ok::<(), karc_frontend::format::ReadError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Answer {
+    /// The verdict, if one is given.
+    pub claim: Option<Claim>,
+    /// The cost on the last `o` line.
+    pub cost: Option<i128>,
+    name: String,
+    text: String,
+}
+
+/// The verdict on a line, if it holds one. MiniSat writes it without the `s`.
+fn claim_on(line: &str) -> Option<Claim> {
+    let line = line.trim();
+    let verdict =
+        line.strip_prefix(['s', 'S']).filter(|rest| rest.starts_with([' ', '\t'])).unwrap_or(line);
+    let is_any =
+        |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(verdict.trim_start()));
+    [
+        (Claim::Satisfiable, &["SATISFIABLE", "SAT"][..]),
+        (Claim::Unsatisfiable, &["UNSATISFIABLE", "UNSAT", "=====UNSATISFIABLE====="]),
+        (Claim::Optimum, &["OPTIMUM FOUND"]),
+        (
+            Claim::Unknown,
+            &["UNKNOWN", "UNSUPPORTED", "INDET", "INDETERMINATE", "=====UNKNOWN====="],
+        ),
+    ]
+    .into_iter()
+    .find_map(|(claim, words)| is_any(words).then_some(claim))
+}
+
+impl Answer {
+    /// Reads all of the output.
+    pub fn read(input: &mut Input) -> Result<Answer, ReadError> {
+        let text = input.read_text()?;
+        let claim = text.lines().rev().find_map(claim_on);
+        let cost_on = |line: &str| line.strip_prefix("o ")?.split_whitespace().next()?.parse().ok();
+        let cost = text.lines().rev().find_map(cost_on);
+        Ok(Answer { claim, cost, name: input.name().to_owned(), text })
+    }
+
+    /// The output again, for a model's own reader of solutions.
+    pub fn to_input(&self) -> Input {
+        Input::from_text(&self.name, &self.text)
+    }
+
+    /// The literals on the `v` lines or, if there is no such line, on the lines without a prefix.
+    pub fn assignment(&self) -> Result<Literals, ReadError> {
+        let invalid = |line, cause| ReadError::Invalid { file: self.name.clone(), line, cause };
+        let lines = || self.text.lines().map(str::trim).zip(1..);
+        let is_v_line = |line: &str| matches!(line.split_whitespace().next(), Some("v" | "V"));
+        let is_bare = !lines().any(|(line, _)| is_v_line(line));
+        let (mut literals, mut closed, mut last_line) = (Vec::new(), false, None);
+        for (line, number) in lines() {
+            let words = match is_bare {
+                false if is_v_line(line) => &line[1..],
+                true if !line.starts_with(['c', 'o', 'd']) && claim_on(line).is_none() => line,
+                _ => continue,
+            };
+            for word in words.split_whitespace() {
+                if std::mem::replace(&mut closed, word == "0") {
+                    literals.clear();
+                }
+                last_line = Some(number);
+                match word.parse().ok().and_then(Lit::from_dimacs) {
+                    Some(lit) => literals.push(lit),
+                    None if closed => {}
+                    None => {
+                        let found = quoted(word.as_bytes());
+                        return Err(invalid(
+                            number,
+                            format!("found {found}, expected a literal or 0"),
+                        ));
+                    }
+                }
+            }
+        }
+        let line =
+            last_line.ok_or_else(|| invalid(1, "the answer holds no solution".to_owned()))?;
+        let assignment: Literals = literals.iter().copied().collect();
+        match literals.iter().find(|&&lit| !assignment.is_true(lit)) {
+            Some(lit) => {
+                Err(invalid(line, format!("variable {} is both true and false", lit.var())))
+            }
+            None => Ok(assignment),
+        }
+    }
+}
+
+/// The literals that an answer makes true. It may leave a variable out.
+#[derive(Clone, Debug, Default)]
+pub struct Literals {
+    /// A bit for each literal.
+    words: Vec<u64>,
+}
+
+impl Literals {
+    /// Whether the answer lists `lit`.
+    pub fn is_true(&self, lit: Lit) -> bool {
+        self.words.get(lit.index() / 64).is_some_and(|word| word >> (lit.index() % 64) & 1 == 1)
+    }
+
+    /// The value of `lit` when the variables that were left out are taken to be false.
+    pub fn value(&self, lit: Lit) -> bool {
+        self.is_true(lit.var().positive()) != lit.is_negative()
+    }
+
+    /// Makes `lit` true and its negation false.
+    pub fn set(&mut self, lit: Lit) {
+        let (word, bit) = (lit.index() / 64, lit.index() % 64);
+        if word >= self.words.len() {
+            self.words.resize(word + 1, 0);
+        }
+        self.words[word] = self.words[word] & !(1 << (bit ^ 1)) | 1 << bit;
+    }
+}
+
+/// A later literal replaces its negation.
+impl FromIterator<Lit> for Literals {
+    fn from_iter<I: IntoIterator<Item = Lit>>(literals: I) -> Literals {
+        let mut assignment = Literals::default();
+        literals.into_iter().for_each(|lit| assignment.set(lit));
+        assignment
+    }
+}
