@@ -9,3 +9,4 @@ pub mod format;
 pub mod generate;
 pub mod model;
 mod network;
+pub mod solve;

@@ -1,0 +1,103 @@
+//! The one way from an engine to the observer: each solution is checked and counted here.
+
+use std::ops::ControlFlow;
+
+use num_bigint::BigUint;
+
+use super::{Goal, Observer, Outcome, Solution, SolveError};
+use crate::model::{Model, Violation};
+
+pub(super) struct Ledger<'a> {
+    /// The model as it was given, before any filter.
+    model: &'a Model,
+    pub(super) observer: &'a mut dyn Observer,
+    goal: Goal,
+    last: Option<Solution>,
+    seen: u64,
+    /// The number of solutions, where it is known without seeing them.
+    counted: Option<BigUint>,
+    refused: Option<Violation>,
+    /// The constraints on each variable; filled when a second solution is enumerated.
+    occurrences: Vec<Vec<u32>>,
+    /// For each constraint, the number of the solution on which it was last evaluated.
+    evaluated: Vec<u64>,
+}
+
+impl<'a> Ledger<'a> {
+    pub(super) fn new(model: &'a Model, goal: Goal, observer: &'a mut dyn Observer) -> Ledger<'a> {
+        Ledger {
+            model,
+            observer,
+            goal,
+            last: None,
+            seen: 0,
+            counted: None,
+            refused: None,
+            occurrences: Vec::new(),
+            evaluated: Vec::new(),
+        }
+    }
+
+    /// Checks a solution and passes it on. Breaks if no more are wanted.
+    pub(super) fn record(&mut self, values: Vec<i64>) -> ControlFlow<()> {
+        let is_enumerating = self.goal != Goal::Best;
+        let checked = match is_enumerating && self.passes_where_changed(&values) {
+            true => Ok(None),
+            false => self.model.check(&values),
+        };
+        let cost = match checked {
+            Ok(cost) => cost.filter(|_| !is_enumerating),
+            Err(violation) => {
+                self.refused = Some(violation);
+                return ControlFlow::Break(());
+            }
+        };
+        self.seen += 1;
+        self.observer.solution(self.last.insert(Solution { values, cost }))?;
+        if is_enumerating || cost.is_some() {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    }
+
+    /// Successive solutions differ in few variables, and a constraint on none of them still holds.
+    fn passes_where_changed(&mut self, values: &[i64]) -> bool {
+        let (model, Some(last)) = (self.model, &self.last) else { return false };
+        if self.occurrences.is_empty() {
+            self.occurrences = vec![Vec::new(); values.len()];
+            self.evaluated = vec![0; model.constraints().len()];
+            for (constraint, index) in model.constraints().iter().zip(0..) {
+                constraint.scope().iter().for_each(|var| self.occurrences[var.index()].push(index));
+            }
+        }
+        let mut changed = model.vars().filter(|&var| last[var] != values[var.index()]);
+        changed.all(|var| {
+            let mut constraints = self.occurrences[var.index()].iter().map(|&index| index as usize);
+            model.domain(var).contains(values[var.index()])
+                && constraints.all(|index| {
+                    std::mem::replace(&mut self.evaluated[index], self.seen) == self.seen
+                        || model.constraints()[index].holds(values)
+                })
+        }) && model.objective().is_none_or(|objective| objective.value(values).is_some())
+    }
+
+    pub(super) fn set_count(&mut self, count: BigUint) {
+        self.counted = Some(count);
+    }
+
+    /// `exhausted` says that the engine has ruled out any further solution, or any better one.
+    pub(super) fn close(self, exhausted: bool) -> Result<Outcome, SolveError> {
+        if let Some(violation) = self.refused {
+            return Err(SolveError::Refused(violation));
+        }
+        if exhausted && self.model.is_truncated() {
+            self.observer.note("nothing more within the guessed bounds, which proves nothing");
+        }
+        Ok(Outcome {
+            complete: exhausted && !self.model.is_truncated(),
+            count: self.counted.unwrap_or_else(|| self.seen.into()),
+            best: self.last,
+        })
+    }
+}

@@ -1,0 +1,111 @@
+//! Solving a model: a first solution, the best one, all of them, or their number.
+//!
+//! [`solve`] answers with the default settings. [`run`] takes options, a configured SAT solver and
+//! an [`Observer`] that hears of each solution as it is found. Whatever the engine, a solution has
+//! passed the model's evaluator before anyone sees it.
+//!
+//! ```
+//! use karc_frontend::model::{Constraint, Model};
+//! use karc_frontend::solve::{Verdict, solve};
+//!
+//! let mut model = Model::new();
+//! let x = model.array("x", &[2], 1..=9);
+//! model.post(Constraint::all_different(&x));
+//! model.maximize(x[0] * 2 + x[1]);
+//!
+//! let outcome = solve(&model)?;
+//! assert_eq!(outcome.verdict(), Verdict::Optimum);
+//! assert_eq!(outcome.best.unwrap()[x[0]], 9);
+//! # Ok::<(), karc_frontend::solve::SolveError>(())
+//! ```
+
+mod cdcl;
+mod ledger;
+mod network;
+mod optimise;
+mod options;
+mod outcome;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+use std::ops::ControlFlow;
+
+use karc_solver::{Solver, Stop};
+
+use self::ledger::Ledger;
+pub use self::options::{Engine, Goal, SolveOptions, Tuning};
+pub use self::outcome::{Observer, Outcome, Solution, SolveError, Verdict};
+use crate::encode::Encoding;
+use crate::model::{Domain, Model};
+
+/// Finds a solution, or the best one if the model has an objective.
+pub fn solve(model: &Model) -> Result<Outcome, SolveError> {
+    let mut ignore = |_: &Solution| ControlFlow::Continue(());
+    run(model, &SolveOptions::default(), &mut Solver::new(), &mut ignore)
+}
+
+/// Pursues the goal of `options`. `solver` must hold no clauses yet.
+///
+/// A stop, an exhausted budget or an observer that breaks off is no error: the outcome then is
+/// not [complete](Outcome::complete), and has what was found so far.
+pub fn run(
+    model: &Model,
+    options: &SolveOptions,
+    solver: &mut Solver,
+    observer: &mut dyn Observer,
+) -> Result<Outcome, SolveError> {
+    let mut ledger = Ledger::new(model, options.goal, observer);
+    let mut model = Cow::Borrowed(model);
+    if options.goal != Goal::Best && model.objective().is_some() {
+        ledger.observer.note("the objective plays no part: all solutions count");
+        network::drop_objective(model.to_mut());
+    }
+    if let Some(consistency) = options.filter
+        && !network::filter(&mut model, consistency, options, &mut ledger)?
+    {
+        return ledger.close(true);
+    }
+    let is_open_choice = options.encode.encoding == Encoding::Auto && options.goal == Goal::Count;
+    let complete = match options.engine {
+        Engine::Cdcl if is_open_choice && network::count(&model, options, &mut ledger) => true,
+        Engine::Cdcl => cdcl::run(&model, options, solver, &mut ledger)?,
+        Engine::Mac | Engine::Mnsac => network::search(&model, options, &mut ledger)?,
+        Engine::Elimination(method) => network::eliminate(&model, method, options, &mut ledger)?,
+    };
+    ledger.close(complete)
+}
+
+/// Fills in the values that an answer leaves out, for [`Model::check`] to judge.
+///
+/// Variables that nothing mentions take their least value. If others are missing, as in answers
+/// to FlatZinc, they are searched for, and `None` says that no solution has the given values.
+pub fn complete(
+    model: &Model,
+    given: &[Option<i64>],
+    stop: &Stop,
+) -> Result<Option<Vec<i64>>, SolveError> {
+    let mut rest = model.clone();
+    let mentioned = model.mentioned();
+    let mut values = Vec::with_capacity(given.len());
+    let mut is_whole = true;
+    for (var, &value) in model.vars().zip(given) {
+        let domain = model.domain(var);
+        is_whole &= value.is_some() || !mentioned[var.index()] || domain.size() == 1;
+        values.push(value.or(domain.values().next()).unwrap_or(0));
+        if let Some(value) = value {
+            rest.set_domain(var, domain.intersection(&Domain::range(value, value)));
+        }
+    }
+    if is_whole {
+        return Ok(Some(values));
+    }
+    network::drop_objective(&mut rest);
+    let mut options = SolveOptions::default();
+    options.encode.stop = stop.clone();
+    let mut ignore = |_: &Solution| ControlFlow::Continue(());
+    match run(&rest, &options, &mut Solver::new(), &mut ignore)?.best {
+        None if stop.is_requested() => Err(crate::encode::EncodeError::Stopped.into()),
+        found => Ok(found.map(|solution| solution.values)),
+    }
+}

@@ -1,0 +1,128 @@
+//! The filters and engines that work on the constraint network, without clauses. Each engine
+//! returns whether it has exhausted the search.
+
+use std::borrow::Cow;
+use std::ops::ControlFlow;
+
+use karc_solver::Status;
+use num_bigint::BigUint;
+
+use super::{Engine, Goal, Ledger, SolveError, SolveOptions};
+use crate::eliminate::{self, EliminateError, EliminateOptions, Elimination, Method};
+use crate::filter::{self, Consistency, FilterOptions, SearchOptions};
+use crate::model::{Expr, Model, Op};
+
+/// Removes the objective and keeps the solutions, under all of which it is defined.
+pub(super) fn drop_objective(model: &mut Model) {
+    fn is_partial(expr: &Expr) -> bool {
+        match expr {
+            Expr::Const(_) | Expr::Var(_) => false,
+            Expr::Apply(Op::Div | Op::Mod | Op::Pow, _) => true,
+            Expr::Apply(_, operands) => operands.iter().any(is_partial),
+            Expr::In(test) => is_partial(&test.0),
+        }
+    }
+    let terms = model.objective().into_iter().flat_map(|objective| &objective.terms);
+    let partial: Vec<Expr> = terms.map(|(_, e)| e).filter(|e| is_partial(e)).cloned().collect();
+    model.set_objective(None);
+    for expr in partial {
+        model.post(Op::Or.of([expr, Expr::Const(1)]));
+    }
+}
+
+/// Narrows the domains. Returns false if that shows the model to have no solution.
+pub(super) fn filter(
+    model: &mut Cow<Model>,
+    consistency: Consistency,
+    options: &SolveOptions,
+    ledger: &mut Ledger,
+) -> Result<bool, SolveError> {
+    let (stop, memory_limit) = (options.encode.stop.clone(), options.memory_limit);
+    let options = FilterOptions { stop, memory_limit, ..FilterOptions::default() };
+    let filtered = filter::filter(model, consistency, &options, &mut |_| ())?;
+    ledger.observer.note(&format!("{consistency} removed {} values", filtered.removed));
+    if let [first, ..] = filtered.left_out[..] {
+        let (count, origin) = (filtered.left_out.len(), model.origin(first));
+        let text = format!("{count} constraints are too large to filter; the first is {origin}");
+        ledger.observer.note(&text);
+    }
+    ledger.observer.statistic("removed values", filtered.removed);
+    ledger.observer.statistic("singleton tests", filtered.tests);
+    filtered.apply(model.to_mut());
+    Ok(filtered.outcome != filter::Outcome::Unsatisfiable)
+}
+
+pub(super) fn search(
+    model: &Model,
+    options: &SolveOptions,
+    ledger: &mut Ledger,
+) -> Result<bool, SolveError> {
+    let options = SearchOptions {
+        neighbourhood_sac: options.engine == Engine::Mnsac,
+        order: options.order,
+        stop: options.encode.stop.clone(),
+        failure_budget: options.conflict_budget,
+        memory_limit: options.memory_limit,
+    };
+    let searched = filter::search(model, &options, &mut |values| ledger.record(values.to_vec()))?;
+    if let [first, ..] = searched.checked[..] {
+        let (count, origin) = (searched.checked.len(), model.origin(first));
+        let text = format!("{count} constraints were only checked forward; the first is {origin}");
+        ledger.observer.note(&text);
+    }
+    ledger.observer.statistic("nodes", searched.nodes);
+    ledger.observer.statistic("failures", searched.failures);
+    ledger.observer.statistic("singleton tests in search", searched.tests);
+    Ok(searched.status == Status::Unsatisfiable)
+}
+
+pub(super) fn eliminate(
+    model: &Model,
+    method: Method,
+    options: &SolveOptions,
+    ledger: &mut Ledger,
+) -> Result<bool, SolveError> {
+    let settings = EliminateOptions {
+        method,
+        join_order: options.join_order,
+        memory_limit: options.memory_limit,
+        stop: options.encode.stop.clone(),
+    };
+    let mut run = || {
+        let mut elimination = Elimination::new(model, &settings)?;
+        let exhausted = if options.goal == Goal::Count {
+            let count = elimination.count()?;
+            record_count(&mut elimination, count, ledger);
+            true
+        } else {
+            elimination.enumerate(&mut |values| ledger.record(values.to_vec()))
+                == Status::Unsatisfiable
+        };
+        ledger.observer.statistic("induced width", elimination.width() as u64);
+        ledger.observer.statistic("tuples", elimination.tuples());
+        Ok(exhausted)
+    };
+    match run() {
+        Err(EliminateError::Stopped) => Ok(false),
+        other => Ok(other?),
+    }
+}
+
+/// Counts by elimination if the network is narrow enough, and says whether it was.
+pub(super) fn count(model: &Model, options: &SolveOptions, ledger: &mut Ledger) -> bool {
+    let counted = eliminate::count_if_narrow(model, &options.encode.stop);
+    let Some((mut elimination, count)) = counted else { return false };
+    let width = elimination.width();
+    ledger.observer.note(&format!("counted by elimination, at an induced width of {width}"));
+    record_count(&mut elimination, count, ledger);
+    true
+}
+
+/// One solution goes with the count, so that `Satisfiable` is a checked answer here too.
+fn record_count(elimination: &mut Elimination, count: BigUint, ledger: &mut Ledger) {
+    elimination.enumerate(&mut |values| {
+        ledger.record(values.to_vec())?;
+        ControlFlow::Break(())
+    });
+    ledger.set_count(count);
+}

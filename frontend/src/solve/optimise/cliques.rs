@@ -1,0 +1,68 @@
+//! Groups of cost literals of which at most one can be false, found by unit propagation (the
+//! "intrinsic at-most-one constraints" of Ignatiev, Morgado and Marques-Silva's RC2).
+
+use std::collections::HashMap;
+
+use karc_solver::Lit;
+
+use super::Search;
+
+/// The literals that all propagations together may return. A few hundredths of a second.
+const MAX_PROPAGATED: usize = 3_000_000;
+
+/// Disjoint groups of two or more of `lits`.
+pub(super) fn find(lits: &[Lit], search: &mut Search) -> Vec<Vec<Lit>> {
+    let neighbours = exclusions(lits, search);
+    let mut order: Vec<usize> = (0..lits.len()).collect();
+    // Vertices with few neighbours have few cliques to choose from, so they choose first.
+    order.sort_by_key(|&vertex| neighbours[vertex].len());
+    let mut taken = vec![false; lits.len()];
+    let mut cliques = Vec::new();
+    for seed in order {
+        let mut candidates = if taken[seed] { Vec::new() } else { neighbours[seed].clone() };
+        candidates.retain(|&other| !taken[other]);
+        let mut clique = vec![seed];
+        while let Some(&next) = candidates.iter().min_by_key(|&&other| neighbours[other].len()) {
+            clique.push(next);
+            candidates.retain(|other| neighbours[next].binary_search(other).is_ok());
+        }
+        if clique.len() > 1 {
+            clique.iter().for_each(|&member| taken[member] = true);
+            cliques.push(clique.into_iter().map(|member| lits[member]).collect());
+        }
+    }
+    cliques
+}
+
+/// For each literal, the sorted positions of those that cannot be false together with it.
+fn exclusions(lits: &[Lit], search: &mut Search) -> Vec<Vec<usize>> {
+    let positions: HashMap<Lit, usize> = lits.iter().copied().zip(0..).collect();
+    let mut neighbours = vec![Vec::new(); lits.len()];
+    let mut propagated = 0;
+    for (vertex, &lit) in lits.iter().enumerate() {
+        if propagated > MAX_PROPAGATED {
+            break;
+        }
+        if search.solver.fixed(lit).is_some() {
+            continue;
+        }
+        let Some(implied) = search.solver.propagate(&[!lit]) else {
+            search.solver.add_clause(&[lit]);
+            continue;
+        };
+        propagated += implied.len();
+        for other in implied {
+            if let Some(&position) = positions.get(&other)
+                && search.solver.fixed(other).is_none()
+            {
+                neighbours[vertex].push(position);
+                neighbours[position].push(vertex);
+            }
+        }
+    }
+    for list in &mut neighbours {
+        list.sort_unstable();
+        list.dedup();
+    }
+    neighbours
+}

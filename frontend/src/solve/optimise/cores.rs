@@ -1,0 +1,242 @@
+//! Core-guided search: OLL (Andres et al., ICLP 2012; Morgado, Dodaro and Marques-Silva, CP 2014).
+//!
+//! The cost is kept in the form `lower + sum of weights of true literals`. The solver is asked for a
+//! solution in which no literal is true, and answers with a core, some literals of which one must
+//! be. The core's least weight moves into `lower`, and a totalizer charges that weight again for the
+//! second, third and further literals of the core. Around this loop are
+//!
+//! - stratification: heavy literals come first;
+//! - delayed relaxation: totalizers wait until no more cores are found (Berg and Järvisalo, CP 2017);
+//! - minimisation of each core, and exhaustion of each new totalizer, on small budgets;
+//! - hardening: a literal heavier than the gap to the best cost is false for good.
+
+use std::collections::BTreeMap;
+
+use karc_solver::{Lit, Status};
+
+use super::{End, Search, SolveError, Step, Strategy, cliques};
+use crate::encode::{Totalizer, Value};
+
+/// The conflicts for one attempt to drop a literal from a core.
+const MINIMISE_CONFLICTS: u64 = 100;
+
+/// Minimising a core may take this many times the ticks that finding it took, and this many more.
+const MINIMISE_FACTOR: u64 = 4;
+const MINIMISE_TICKS: u64 = 500_000;
+
+/// The conflicts for one attempt to show that one more literal of a core is true.
+const EXHAUST_CONFLICTS: u64 = 500;
+
+/// A turn is worthwhile if this many turns like it would close the gap.
+const PATIENCE: i128 = 10;
+
+pub(super) struct Cores {
+    lower: i128,
+    /// The literals that cost something. The order is that of the assumptions.
+    softs: BTreeMap<Lit, Soft>,
+    counters: Vec<Counter>,
+    /// Cores that have no totalizer yet, with their weights.
+    fresh_cores: Vec<(Vec<Lit>, i128)>,
+    /// Counters whose present output has lost all its weight, so that the next one is due.
+    due_counters: Vec<usize>,
+    /// Literals lighter than this are not assumed yet. It is `None` before the first turn.
+    level: Option<i128>,
+}
+
+#[derive(Default)]
+struct Soft {
+    weight: i128,
+    /// The counters whose present output this is.
+    counters: Vec<usize>,
+}
+
+/// Charges `weight` for each true input from the `count`th onwards. Only the output for `count` is
+/// among the softs: while that is false, so are the later ones.
+struct Counter {
+    totalizer: Totalizer,
+    weight: i128,
+    count: usize,
+}
+
+impl Strategy for Cores {
+    fn turn(&mut self, search: &mut Search) -> Step<bool> {
+        let gap = search.upper() - self.lower;
+        search.guide(false);
+        if self.level.is_none() {
+            self.merge_cliques(search)?;
+            self.level = Some(self.level_below(i128::MAX).unwrap_or(1));
+        }
+        while search.has_time() {
+            self.step(search)?;
+        }
+        let gap_now = search.upper() - self.lower;
+        Ok(gap - gap_now >= (gap_now + PATIENCE - 1) / PATIENCE)
+    }
+}
+
+impl Cores {
+    pub(super) fn new(cost: Value, search: &mut Search) -> Cores {
+        let mut cores = Cores {
+            lower: cost.offset,
+            softs: BTreeMap::new(),
+            counters: Vec::new(),
+            fresh_cores: Vec::new(),
+            due_counters: Vec::new(),
+            level: None,
+        };
+        for (weight, lit) in cost.terms {
+            cores.add_soft(lit, weight, search);
+        }
+        cores
+    }
+
+    fn add_soft(&mut self, lit: Lit, weight: i128, search: &mut Search) -> &mut Soft {
+        search.solver.keep(lit.var());
+        let soft = self.softs.entry(lit).or_default();
+        soft.weight += weight;
+        soft
+    }
+
+    /// Takes `weight` off each of the literals.
+    fn discount(&mut self, lits: &[Lit], weight: i128) {
+        for lit in lits {
+            let soft = self.softs.get_mut(lit).expect("a core consists of softs");
+            soft.weight -= weight;
+            if soft.weight == 0 {
+                self.due_counters.append(&mut soft.counters);
+                self.softs.remove(lit);
+            }
+        }
+    }
+
+    fn least_weight(&self, lits: &[Lit]) -> i128 {
+        lits.iter().map(|lit| self.softs.get(lit).map_or(0, |soft| soft.weight)).min().unwrap_or(0)
+    }
+
+    /// Where all but one of some literals must be true, that is paid at once, and one new literal
+    /// stands for all being true. Cores would find this out two literals at a time.
+    fn merge_cliques(&mut self, search: &mut Search) -> Step<()> {
+        let lits: Vec<Lit> = self.softs.keys().copied().collect();
+        for mut clique in cliques::find(&lits, search) {
+            // With different weights, the heavier members form a smaller clique again.
+            while clique.len() >= 2 {
+                let weight = self.least_weight(&clique);
+                self.discount(&clique, weight);
+                self.lower += weight * (clique.len() as i128 - 1);
+                let all = search.solver.new_var().positive();
+                let clause: Vec<Lit> = clique.iter().map(|&lit| !lit).chain([all]).collect();
+                search.solver.add_clause(&clause);
+                self.add_soft(all, weight, search);
+                clique.retain(|lit| self.softs.contains_key(lit));
+            }
+        }
+        search.raise_lower(self.lower)
+    }
+
+    /// The next level: it takes in the heaviest literals left out, down to half their weight.
+    fn level_below(&self, level: i128) -> Option<i128> {
+        let heaviest = self.softs.values().map(|soft| soft.weight).filter(|&w| w < level).max()?;
+        Some(heaviest / 2 + 1)
+    }
+
+    fn step(&mut self, search: &mut Search) -> Step<()> {
+        self.settle(search)?;
+        let level = self.level.unwrap_or(1);
+        let assumed = self.softs.iter().filter(|(_, soft)| soft.weight >= level);
+        let assumptions: Vec<Lit> = assumed.map(|(&lit, _)| !lit).collect();
+        let before = search.ticks();
+        match search.call(&assumptions, None)? {
+            Status::Unknown => {}
+            Status::Unsatisfiable => {
+                let budget = MINIMISE_TICKS + MINIMISE_FACTOR * (search.ticks() - before);
+                let core = self.minimised_core(budget, search)?;
+                let weight = self.least_weight(&core);
+                self.discount(&core, weight);
+                self.lower += weight;
+                search.cores += 1;
+                search.solver.add_clause(&core);
+                self.fresh_cores.push((core, weight));
+            }
+            Status::Satisfiable if self.fresh_cores.is_empty() && self.due_counters.is_empty() => {
+                // With every literal false the cost would be `lower`, which ends the search.
+                let next = self.level_below(level).ok_or(End::Failed(SolveError::Inconsistent))?;
+                self.level = Some(next);
+            }
+            Status::Satisfiable => self.relax(search)?,
+        }
+        search.raise_lower(self.lower)
+    }
+
+    /// Pays for the literals that are true at the root, and drops those that are or must be false.
+    fn settle(&mut self, search: &mut Search) -> Step<()> {
+        let gap = search.upper() - self.lower;
+        search.charge(self.softs.len());
+        self.softs.retain(|&lit, soft| {
+            match search.solver.fixed(lit) {
+                Some(true) => {
+                    self.lower += soft.weight;
+                    self.due_counters.append(&mut soft.counters);
+                }
+                Some(false) => {}
+                None if soft.weight >= gap => search.solver.add_clause(&[!lit]),
+                None => return true,
+            }
+            false
+        });
+        search.raise_lower(self.lower)
+    }
+
+    /// The solver's core, less the literals that can be shown needless within `ticks`. Light
+    /// literals are tried first, as the core gains only its least weight.
+    fn minimised_core(&self, ticks: u64, search: &mut Search) -> Step<Vec<Lit>> {
+        let end = search.ticks() + ticks;
+        let mut open = search.solver.failed().to_vec();
+        open.sort_unstable_by_key(|&lit| (std::cmp::Reverse(self.softs[&!lit].weight), lit));
+        open.dedup();
+        let mut needed = Vec::new();
+        while search.ticks() < end
+            && needed.len() + open.len() > 1
+            && let Some(candidate) = open.pop()
+        {
+            let assumptions = [&needed[..], &open[..]].concat();
+            if search.call(&assumptions, Some(MINIMISE_CONFLICTS))? != Status::Unsatisfiable {
+                needed.push(candidate);
+                continue;
+            }
+            let mut failed = search.solver.failed().to_vec();
+            failed.sort_unstable();
+            open.retain(|lit| failed.binary_search(lit).is_ok());
+            needed.retain(|lit| failed.binary_search(lit).is_ok());
+        }
+        Ok(needed.into_iter().chain(open).map(|lit| !lit).collect())
+    }
+
+    /// Gives the fresh cores their totalizers, and the due counters their next outputs.
+    fn relax(&mut self, search: &mut Search) -> Step<()> {
+        for (core, weight) in std::mem::take(&mut self.fresh_cores) {
+            self.due_counters.push(self.counters.len());
+            self.counters.push(Counter { totalizer: Totalizer::new(&core), weight, count: 1 });
+        }
+        while let Some(index) = self.due_counters.pop() {
+            let counter = &mut self.counters[index];
+            counter.count += 1;
+            if counter.count > counter.totalizer.len() {
+                continue;
+            }
+            let (output, weight) =
+                (counter.totalizer.at_least(search.solver, counter.count), counter.weight);
+            search.solver.keep(output.var());
+            if search.has_time()
+                && search.call(&[!output], Some(EXHAUST_CONFLICTS))? == Status::Unsatisfiable
+            {
+                search.solver.add_clause(&[output]);
+                self.lower += weight;
+                self.due_counters.push(index);
+                search.raise_lower(self.lower)?;
+            } else {
+                self.add_soft(output, weight, search).counters.push(index);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,52 @@
+//! Solution-improving search with objective splitting.
+//!
+//! Asking only for a better solution can take as many calls as there are costs. So while solutions
+//! come easily the demand doubles, up to half the gap to the lower bound. A demand that is refuted
+//! raises that bound; one that is hard to decide is withdrawn.
+
+use karc_solver::Status;
+
+use super::{End, Search, SolveError, Step, Strategy};
+
+/// The conflicts that a demand for more than the least improvement may take.
+const PROBE_CONFLICTS: u64 = 1000;
+
+#[derive(Default)]
+pub(super) struct Descent {
+    /// How much more than 1 the next solution is asked to gain.
+    ambition: i128,
+    /// The turns in a row that have found nothing.
+    idle_turns: u32,
+}
+
+impl Strategy for Descent {
+    fn turn(&mut self, search: &mut Search) -> Step<bool> {
+        let first = search.upper();
+        while search.has_time() {
+            search.demand_better()?;
+            // A search that is stuck near the best solution is let loose every other turn.
+            search.guide(self.idle_turns.is_multiple_of(2) || search.upper() < first);
+            self.step(search)?;
+        }
+        self.idle_turns = if search.upper() < first { 0 } else { self.idle_turns + 1 };
+        Ok(true)
+    }
+}
+
+impl Descent {
+    fn step(&mut self, search: &mut Search) -> Step<()> {
+        let upper = search.upper();
+        self.ambition = self.ambition.min((upper - 1 - search.lower()) / 2);
+        let target = upper - 1 - self.ambition;
+        let demand = (self.ambition > 0).then(|| search.at_most(target)).transpose()?;
+        match search.call(demand.as_slice(), demand.map(|_| PROBE_CONFLICTS))? {
+            Status::Satisfiable if search.upper() > target => {
+                return Err(End::Failed(SolveError::Inconsistent));
+            }
+            Status::Satisfiable => self.ambition = 2 * self.ambition + 1,
+            Status::Unsatisfiable => search.raise_lower(target + 1)?,
+            Status::Unknown => self.ambition /= 8,
+        }
+        Ok(())
+    }
+}

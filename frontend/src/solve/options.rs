@@ -1,0 +1,149 @@
+//! What to look for, and how.
+
+use std::str::FromStr;
+
+use crate::eliminate::{EliminateOptions, JoinOrder, Method};
+use crate::encode::EncodeOptions;
+use crate::encode::kac::Setting;
+use crate::filter::{Consistency, Order};
+
+/// What to look for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// One solution; with an objective, ever better ones until none is left.
+    #[default]
+    Best,
+    /// All solutions that differ on the model's projection, whatever they cost.
+    Enumerate,
+    /// The number of those. The observer may see only some of them.
+    Count,
+}
+
+/// The algorithm that searches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The SAT solver, on an encoding of the model.
+    #[default]
+    Cdcl,
+    /// Backtracking that maintains arc consistency.
+    Mac,
+    /// Backtracking that maintains neighbourhood singleton arc consistency.
+    Mnsac,
+    /// Variable elimination.
+    Elimination(Method),
+}
+
+impl FromStr for Engine {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Engine, String> {
+        Ok(match name {
+            "cdcl" => Engine::Cdcl,
+            "mac" => Engine::Mac,
+            "mnsac" => Engine::Mnsac,
+            "adc" => Engine::Elimination(Method::Adc),
+            "adc-neg" => Engine::Elimination(Method::AdcNegative),
+            "adc-f" => Engine::Elimination(Method::AdcFactorised),
+            _ => return Err("expected cdcl, mac, mnsac, adc, adc-neg or adc-f".to_owned()),
+        })
+    }
+}
+
+/// The settings of [`run`](super::run).
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct SolveOptions {
+    /// What to look for.
+    pub goal: Goal,
+    /// The algorithm.
+    pub engine: Engine,
+    /// A consistency to establish first.
+    pub filter: Option<Consistency>,
+    /// How the model becomes clauses. Its stop ends every stage of the run.
+    pub encode: EncodeOptions,
+    /// The variable order of MAC and MNSAC.
+    pub order: Order,
+    /// The join order of ADC-F.
+    pub join_order: JoinOrder,
+    /// The bytes that the tables of a filter or an elimination may take.
+    pub memory_limit: u64,
+    /// The conflicts of all the SAT solver's calls together, or the failures of backtracking.
+    pub conflict_budget: Option<u64>,
+    /// The optimiser's switches.
+    pub tuning: Tuning,
+    /// The seed of the optimiser's random choices.
+    pub seed: u64,
+}
+
+impl Default for SolveOptions {
+    fn default() -> SolveOptions {
+        SolveOptions {
+            goal: Goal::default(),
+            engine: Engine::default(),
+            filter: None,
+            encode: EncodeOptions::default(),
+            order: Order::default(),
+            join_order: JoinOrder::default(),
+            memory_limit: EliminateOptions::default().memory_limit,
+            conflict_budget: None,
+            tuning: Tuning::default(),
+            seed: 0,
+        }
+    }
+}
+
+/// The optimiser's switches, which `--set` reaches.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tuning([u64; Tuning::TABLE.len()]);
+
+/// The positions in [`Tuning::TABLE`].
+#[derive(Clone, Copy)]
+pub(super) enum Switch {
+    Descent,
+    Cores,
+    Neighbourhoods,
+    Slice,
+}
+
+const fn share(name: &'static str, default: u64, help: &'static str) -> Setting {
+    Setting { name, default, min: 0, max: 1000, help }
+}
+
+impl Tuning {
+    /// The name, default, range and meaning of each switch.
+    pub const TABLE: &[Setting] = &[
+        share("opt-descent", 100, "share of optimisation for search below the best cost"),
+        share("opt-cores", 100, "share of optimisation for core-guided search"),
+        share("opt-lns", 30, "share of optimisation for neighbourhood search"),
+        Setting {
+            name: "opt-slice",
+            default: 2_000_000,
+            min: 1,
+            max: u64::MAX,
+            help: "ticks in the first turn of each of these",
+        },
+    ];
+
+    /// Sets one switch.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
+        let position = Tuning::TABLE.iter().position(|option| option.name == name);
+        let position = position.ok_or_else(|| format!("unknown option {name:?}"))?;
+        let Setting { min, max, .. } = Tuning::TABLE[position];
+        let parsed = value.parse().ok().filter(|value| (min..=max).contains(value));
+        self.0[position] =
+            parsed.ok_or_else(|| format!("{name} takes a number from {min} to {max}"))?;
+        Ok(())
+    }
+
+    pub(super) fn get(&self, switch: Switch) -> u64 {
+        self.0[switch as usize]
+    }
+}
+
+impl Default for Tuning {
+    fn default() -> Tuning {
+        Tuning(std::array::from_fn(|position| Tuning::TABLE[position].default))
+    }
+}

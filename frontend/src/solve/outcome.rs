@@ -1,0 +1,119 @@
+//! What a run reports, along the way and at its end.
+
+use std::ops::{ControlFlow, Index};
+
+use num_bigint::BigUint;
+
+use crate::eliminate::EliminateError;
+use crate::encode::{ClauseSink, EncodeError, Encoded};
+use crate::filter::FilterError;
+use crate::model::{VarId, Violation};
+
+/// An assignment that the evaluator has accepted. Index it with a variable.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The value of each variable.
+    pub values: Vec<i64>,
+    /// The value of the objective, if that is being optimised.
+    pub cost: Option<i128>,
+}
+
+impl Index<VarId> for Solution {
+    type Output = i64;
+
+    fn index(&self, var: VarId) -> &i64 {
+        &self.values[var.index()]
+    }
+}
+
+/// Hears what a run finds. A closure that takes solutions is an observer.
+pub trait Observer {
+    /// Takes a new solution, which is better than all before it if an objective is being optimised.
+    fn solution(&mut self, solution: &Solution) -> ControlFlow<()>;
+
+    /// Takes the encoding, once the SAT solver has its clauses.
+    fn encoded(&mut self, _encoded: &Encoded) {}
+
+    /// Takes one line about progress, for people.
+    fn note(&mut self, _text: &str) {}
+
+    /// Takes a figure about the work done outside the SAT solver.
+    fn statistic(&mut self, _name: &'static str, _value: u64) {}
+
+    /// A sink that also gets the variables and clauses that the SAT solver has at its first call.
+    fn clause_copy(&mut self) -> Option<&mut dyn ClauseSink> {
+        None
+    }
+}
+
+impl<F: FnMut(&Solution) -> ControlFlow<()>> Observer for F {
+    fn solution(&mut self, solution: &Solution) -> ControlFlow<()> {
+        self(solution)
+    }
+}
+
+/// How a run ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Whether it is proved that there is no further solution, or no better one.
+    pub complete: bool,
+    /// The number of solutions found or counted.
+    pub count: BigUint,
+    /// The last solution found.
+    pub best: Option<Solution>,
+}
+
+/// What is known about a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// It has a solution.
+    Satisfiable,
+    /// It has none.
+    Unsatisfiable,
+    /// It has none better than the one found.
+    Optimum,
+    /// Nothing.
+    Unknown,
+}
+
+impl Outcome {
+    /// What the run has shown.
+    pub fn verdict(&self) -> Verdict {
+        match (&self.best, self.complete) {
+            (Some(Solution { cost: Some(_), .. }), true) => Verdict::Optimum,
+            (Some(_), _) => Verdict::Satisfiable,
+            (None, true) => Verdict::Unsatisfiable,
+            (None, false) => Verdict::Unknown,
+        }
+    }
+}
+
+/// Why a run gave no answer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The model could not be encoded.
+    #[error(transparent)]
+    Encode(#[from] EncodeError),
+    /// The filter or the backtracking search cannot take the model.
+    #[error(transparent)]
+    Filter(#[from] FilterError),
+    /// Elimination cannot take the model.
+    #[error(transparent)]
+    Eliminate(#[from] EliminateError),
+    /// An engine gave an assignment that is no solution: a fault in karc.
+    #[error("internal error: the evaluator refused an answer: {0}")]
+    Refused(Violation),
+    /// A solution's cost contradicts a bound that was taken as proved: a fault in karc.
+    #[error("internal error: a solution's cost contradicts the optimiser's bounds")]
+    Inconsistent,
+}
+
+impl SolveError {
+    /// Whether the model is beyond karc whatever the options are.
+    pub fn is_unsupported(&self) -> bool {
+        matches!(self, SolveError::Encode(EncodeError::Overflow { .. }))
+    }
+}

@@ -1,0 +1,204 @@
+//! Every way to solve is held against brute force over the evaluator.
+
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
+
+use karc_solver::{Solver, Stop};
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+use super::{Goal, Outcome, Solution, SolveOptions, Verdict, complete, run, solve};
+use crate::format::testing::{assignments, problem};
+use crate::model::{Condition, Constraint, Expr, Literal, Model, Objective, Op, Sense};
+
+/// The outcome, and the solutions that the observer saw.
+fn observed(model: &Model, options: &SolveOptions) -> (Outcome, Vec<Solution>) {
+    let mut seen = Vec::new();
+    let mut keep = |solution: &Solution| {
+        seen.push(solution.clone());
+        ControlFlow::Continue(())
+    };
+    (run(model, options, &mut Solver::new(), &mut keep).unwrap(), seen)
+}
+
+/// Weighted clauses, many of them binary so that cores overlap and cliques form.
+fn random_maxsat(random: &mut Random) -> Model {
+    let mut model = Model::new();
+    let vars = model.array("p", &[9], 0..=1);
+    let literal = |random: &mut Random| {
+        Literal::new(vars[random.random_range(0..9)], random.random_bool(0.8))
+    };
+    for _ in 0..random.random_range(0..16) {
+        model.post(Constraint::clause((0..random.random_range(2..4)).map(|_| literal(random))));
+    }
+    let heaviest = [1, 4, 1000, i64::MAX][random.random_range(0..4)];
+    let terms = (0..random.random_range(0..30)).map(|_| {
+        let violated = Op::And.of((0..random.random_range(1..3)).map(|_| literal(random)));
+        (random.random_range(1..=heaviest), violated)
+    });
+    model.set_objective(Some(Objective { sense: Sense::Minimize, terms: terms.collect() }));
+    model
+}
+
+fn random_integers(random: &mut Random) -> Model {
+    let mut model = Model::new();
+    let x = model.array("x", &[4], [-2, -1, 0, 2, 5]);
+    let expr = |random: &mut Random| -> Expr {
+        let [a, b] = [(); 2].map(|()| x[random.random_range(0..4)]);
+        let ops = [Op::Mul, Op::Max, Op::Dist, Op::Lt, Op::Div];
+        ops.get(random.random_range(0..9)).map_or(a.into(), |op| op.of([a, b]))
+    };
+    let terms = |random: &mut Random, count| -> Vec<(i64, Expr)> {
+        (0..count).map(|_| (random.random_range(-9..=9), expr(random))).collect()
+    };
+    for _ in 0..random.random_range(0..4) {
+        model.post(Constraint::weighted_sum(terms(random, 3), Condition::at_most(-2)));
+    }
+    model.post(Constraint::all_different(&x[..random.random_range(0..=4)]));
+    let sense = if random.random() { Sense::Minimize } else { Sense::Maximize };
+    let count = random.random_range(1..6);
+    model.set_objective(Some(Objective { sense, terms: terms(random, count) }));
+    model
+}
+
+fn assert_optimal(model: &Model, settings: &[SolveOptions]) {
+    let sign = if model.objective().unwrap().sense == Sense::Minimize { 1 } else { -1 };
+    let costs = assignments(model).into_iter().filter_map(|values| model.check(&values).ok()?);
+    let optimum = costs.min_by_key(|cost| sign * cost);
+    for options in settings {
+        let (outcome, seen) = observed(model, options);
+        let verdict = if optimum.is_some() { Verdict::Optimum } else { Verdict::Unsatisfiable };
+        assert_eq!(outcome.verdict(), verdict, "{model:?}");
+        assert_eq!(
+            outcome.best.and_then(|best| best.cost),
+            optimum,
+            "{:?} {model:?}",
+            options.tuning
+        );
+        assert!(seen.is_sorted_by(|a, b| sign * a.cost.unwrap() > sign * b.cost.unwrap()));
+    }
+}
+
+#[test]
+fn each_strategy_finds_the_optimum() {
+    // Alone, and then together with turns so short that they interrupt each other.
+    let shares = [["1", "0", "0"], ["0", "1", "0"], ["0", "0", "1"], ["1", "1", "1"]];
+    let settings = shares.map(|shares| {
+        let mut options = SolveOptions::default();
+        for (name, share) in ["opt-descent", "opt-cores", "opt-lns"].into_iter().zip(shares) {
+            options.tuning.set(name, share).unwrap();
+        }
+        options.tuning.set("opt-slice", "200").unwrap();
+        options
+    });
+    let mut random = Random::seed_from_u64(1);
+    for _ in 0..120 {
+        assert_optimal(&random_maxsat(&mut random), &settings);
+        assert_optimal(&random_integers(&mut random), &settings);
+    }
+}
+
+#[test]
+fn backtracking_and_filters_optimise_too() {
+    let filtered = SolveOptions { filter: Some("sac".parse().unwrap()), ..SolveOptions::default() };
+    let settings =
+        [filtered, SolveOptions { engine: super::Engine::Mac, ..SolveOptions::default() }];
+    let mut random = Random::seed_from_u64(2);
+    (0..30).for_each(|_| assert_optimal(&random_integers(&mut random), &settings));
+}
+
+#[test]
+fn enumeration_shows_each_projection_once_under_every_engine() {
+    let mut random = Random::seed_from_u64(3);
+    for _ in 0..25 {
+        let mut model = random_integers(&mut random);
+        let shown = random.random_range(0..=4);
+        model.set_projection(model.vars().take(shown).collect());
+        let solutions =
+            assignments(&model).into_iter().filter(|values| model.check(values).is_ok());
+        let expected: BTreeSet<Vec<i64>> =
+            solutions.map(|values| values[..shown].to_vec()).collect();
+        for engine in ["cdcl", "mac", "mnsac", "adc", "adc-neg", "adc-f"] {
+            let options =
+                |goal| SolveOptions { goal, engine: engine.parse().unwrap(), ..Default::default() };
+            let (outcome, seen) = observed(&model, &options(Goal::Enumerate));
+            let mut seen: Vec<_> = seen.iter().map(|s| s.values[..shown].to_vec()).collect();
+            seen.sort();
+            assert!(outcome.complete && seen.iter().eq(&expected), "{engine} on {model:?}");
+            let (counted, _) = observed(&model, &options(Goal::Count));
+            assert_eq!(
+                (counted.count, counted.complete),
+                (expected.len().into(), true),
+                "{engine}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_narrow_model_is_counted_without_being_enumerated() {
+    let mut model = Model::new();
+    let x = model.array("x", &[101], 0..=10);
+    x.windows(2).for_each(|pair| _ = model.post(pair[0].differs_from(pair[1])));
+    let (outcome, _) = observed(&model, &SolveOptions { goal: Goal::Count, ..Default::default() });
+    assert_eq!(outcome.count.to_string(), format!("11{}", "0".repeat(100)));
+    assert_eq!(outcome.verdict(), Verdict::Satisfiable);
+}
+
+/// At most 11 of 12 pigeons fit, which takes more than a few conflicts to prove.
+fn pigeons() -> Model {
+    let mut model = Model::new();
+    let holes = model.array("hole", &[12], 0..=11);
+    for (i, &a) in holes.iter().enumerate() {
+        holes[..i].iter().for_each(|&b| _ = model.post(a.differs_from(b) | a.equals(0)));
+    }
+    model.maximize(Op::Add.of(holes.iter().map(|hole| hole.above(0))));
+    model
+}
+
+#[test]
+fn an_unfinished_search_keeps_its_best_solution_and_claims_nothing() {
+    let options = SolveOptions { conflict_budget: Some(200), ..SolveOptions::default() };
+    let (outcome, seen) = observed(&pigeons(), &options);
+    assert_eq!((outcome.verdict(), outcome.best.as_ref()), (Verdict::Satisfiable, seen.last()));
+
+    let options = SolveOptions::default();
+    let mut interrupt = |_: &Solution| {
+        options.encode.stop.interrupt();
+        ControlFlow::Continue(())
+    };
+    let outcome = run(&pigeons(), &options, &mut Solver::new(), &mut interrupt).unwrap();
+    assert_eq!(outcome.verdict(), Verdict::Satisfiable);
+    assert_eq!(observed(&pigeons(), &options).0.verdict(), Verdict::Unknown);
+}
+
+#[test]
+fn guessed_bounds_prove_nothing() {
+    let verdict = |rest| solve(&problem(&format!("var int: x; {rest}")).model).unwrap().verdict();
+    assert_eq!(verdict("solve maximize x;"), Verdict::Satisfiable);
+    assert_eq!(verdict("constraint int_ne(x, x); solve satisfy;"), Verdict::Unknown);
+    assert_eq!(verdict("constraint int_abs(x, 7); solve maximize x;"), Verdict::Optimum);
+}
+
+#[test]
+fn hidden_values_are_searched_for() {
+    let text = "var 0..9: x; var 0..9: y; constraint int_times(y, y, x); solve satisfy;";
+    let completed = |x| complete(&problem(text).model, &[Some(x), None], &Stop::new()).unwrap();
+    assert_eq!((completed(9), completed(8)), (Some(vec![9, 3]), None));
+}
+
+#[test]
+fn a_wrong_answer_never_reaches_the_observer() {
+    let mut model = Model::new();
+    let x = model.array("x", &[2], 0..=1);
+    model.post(x[0].at_most(x[1]));
+    let mut seen = 0;
+    let mut count = |_: &Solution| {
+        seen += 1;
+        ControlFlow::Continue(())
+    };
+    let mut ledger = super::Ledger::new(&model, Goal::Enumerate, &mut count);
+    assert!(ledger.record(vec![1, 1]).is_continue() && ledger.record(vec![1, 0]).is_break());
+    assert!(matches!(ledger.close(true), Err(super::SolveError::Refused(_))));
+    assert_eq!(seen, 1);
+}
