@@ -2,6 +2,7 @@
 
 mod assignment;
 mod check;
+mod fzn;
 #[allow(dead_code, unused_imports, reason = "parts of it serve only the subcommands")]
 mod session;
 mod settings;
@@ -36,6 +37,8 @@ struct Cli {
 enum Command {
     /// Verify any solver's solution or proof
     Check(check::Args),
+    /// Solve FlatZinc for MiniZinc, or install karc as its solver
+    Fzn(fzn::Args),
 }
 
 fn main() {
@@ -47,5 +50,6 @@ fn main() {
     match &cli.command {
         None => cli.solve.common.run(|session| solve::run(&cli.solve, session)),
         Some(Command::Check(args)) => args.common.run(|session| check::run(args, session)),
+        Some(Command::Fzn(args)) => fzn::run(args),
     }
 }

@@ -1,0 +1,10 @@
+include "globals.mzn";
+enum TALK = {keynote, sat, csp, lunch, panel};
+array[TALK] of int: hours = [1, 2, 2, 1, 1];
+array[TALK] of var 9..17: start;
+constraint disjunctive(start, hours);
+constraint start[lunch] in 12..13;
+constraint forall(t in TALK where t != keynote)(start[keynote] < start[t]);
+constraint start[sat] < start[csp] /\ start[csp] < start[panel];
+solve minimize start[panel];
+output ["\(t) at \(start[t])\n" | t in TALK];

@@ -1,0 +1,160 @@
+//! `karc fzn`: FlatZinc with MiniZinc's flags, output and exit status.
+
+mod install;
+mod printer;
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::Result;
+use karc_frontend::encode::{Encoded, Encoding};
+use karc_frontend::filter::Consistency;
+use karc_frontend::format::{self, Format, Input, Problem, ReadError};
+use karc_frontend::solve::{self, Goal, Observer, Solution, SolveOptions};
+use karc_solver::{Options, Solver};
+
+use self::printer::Printer;
+use crate::session::{self, Limits};
+
+#[derive(clap::Args, Debug)]
+#[command(args_override_self = true)]
+pub(crate) struct Args {
+    /// The FlatZinc model; standard input for "-"
+    #[arg(required_unless_present = "install", value_hint = clap::ValueHint::FilePath)]
+    file: Option<PathBuf>,
+
+    /// Make this karc known to MiniZinc, by writing its configuration and library into DIR
+    /// [default: ~/.minizinc/solvers]
+    #[arg(long, value_name = "DIR", conflicts_with = "file")]
+    install: Option<Option<PathBuf>>,
+
+    /// Print all solutions, or each better one when optimising
+    #[arg(short, long)]
+    all_solutions: bool,
+
+    /// Stop after N solutions; 0 means all
+    #[arg(short, long, value_name = "N")]
+    num_solutions: Option<u64>,
+
+    /// Print each better solution when optimising
+    #[arg(short, long)]
+    intermediate: bool,
+
+    /// Ignore search annotations, which karc always does
+    #[arg(short, long)]
+    free_search: bool,
+
+    /// Print statistics
+    #[arg(short, long)]
+    statistics: bool,
+
+    /// Log progress on standard error
+    #[arg(short, long)]
+    verbose: bool,
+
+    /// Search with N threads
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    parallel: Option<u16>,
+
+    /// Seed of the random choices
+    #[arg(short, long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    random_seed: i128,
+
+    /// Stop after this many milliseconds of wall-clock time; 0 means never
+    #[arg(short, long, value_name = "MS", default_value_t = 0)]
+    time_limit: u64,
+
+    /// How constraints become clauses, as for `karc FILE`
+    #[arg(long, value_name = "NAME", default_value = "auto")]
+    encoding: Encoding,
+
+    /// Establish this consistency first, as for `karc FILE`
+    #[arg(long, value_name = "NAME")]
+    filter: Option<Consistency>,
+}
+
+/// Exits with status 0 on any answer, and 1 on an error.
+pub(crate) fn run(args: &Args) -> ! {
+    session::start_logging(if args.verbose { 2 } else { 0 });
+    let result = match &args.file {
+        Some(file) => answer(args, file),
+        None => install::install(args.install.as_ref().and_then(Option::as_deref)),
+    };
+    if let Err(error) = &result {
+        log::error!("{error:#}");
+    }
+    session::exit(result.is_err().into())
+}
+
+fn answer(args: &Args, file: &Path) -> Result<()> {
+    let printer = Printer::new(args.statistics);
+    let time_limit = (args.time_limit > 0).then(|| Duration::from_millis(args.time_limit));
+    let stop = Limits { time_limit, memory_limit: None }.start(|| printer.finish(false))?;
+    let read = Input::open(file, stop.clone()).and_then(|mut input| {
+        input.set_format(Format::FlatZinc);
+        format::read(&mut input)
+    });
+    let problem = match read {
+        Err(ReadError::Stopped) => printer.finish(false),
+        other => other?,
+    };
+    let optimises = problem.model.objective().is_some();
+    let wants_several = args.all_solutions || args.num_solutions.is_some_and(|n| n != 1);
+
+    let mut options = SolveOptions::default();
+    options.goal = if wants_several && !optimises { Goal::Enumerate } else { Goal::Best };
+    options.encode.encoding = args.encoding;
+    options.encode.stop = stop;
+    options.filter = args.filter;
+    options.seed = args.random_seed as u32 as u64;
+    let mut solver_options = Options::default();
+    solver_options.set("seed", &options.seed.to_string())?;
+    if let Some(threads) = args.parallel.filter(|&threads| threads > 1) {
+        solver_options.set("threads", &threads.to_string())?;
+    }
+    let mut solver = Solver::with_options(solver_options);
+    let mut listener = Listener {
+        problem: &problem,
+        printer,
+        prints_each: !optimises || wants_several || args.intermediate,
+        remaining: args.num_solutions.filter(|&n| n > 0).unwrap_or(u64::MAX),
+    };
+    let outcome = solve::run(&problem.model, &options, &mut solver, &mut listener)?;
+    let figures = solver.statistics();
+    printer.statistic("nodes", figures.decisions);
+    printer.statistic("failures", figures.conflicts);
+    printer.statistic("propagations", figures.propagations);
+    printer.finish(outcome.complete)
+}
+
+struct Listener<'a> {
+    problem: &'a Problem,
+    printer: &'static Printer,
+    /// Otherwise only the last solution is printed, at the end.
+    prints_each: bool,
+    remaining: u64,
+}
+
+impl Observer for Listener<'_> {
+    fn solution(&mut self, solution: &Solution) -> ControlFlow<()> {
+        let mut text = Vec::new();
+        self.problem.write_assignments(&solution.values, &mut text).expect("memory takes any text");
+        if let Some(cost) = solution.cost {
+            log::info!("objective {cost}");
+            self.printer.statistic("objective", cost);
+        }
+        self.printer.solution(text, self.prints_each);
+        self.remaining -= 1;
+        if self.remaining == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn encoded(&mut self, _: &Encoded) {
+        self.printer.begin_search();
+        self.printer.statistic("variables", self.problem.model.domains().len());
+    }
+
+    fn note(&mut self, text: &str) {
+        log::info!("{text}");
+    }
+}
