@@ -27,6 +27,11 @@ impl Budget {
         Self(store.stats.ticks.saturating_add(ticks))
     }
 
+    /// The given fraction of what is left.
+    pub(crate) fn part(self, store: &Store, numerator: u64, denominator: u64) -> Self {
+        Self::new(store, self.0.saturating_sub(store.stats.ticks) / denominator * numerator)
+    }
+
     /// Whether to end: the ticks are used, the formula is refuted, or the user wants to stop.
     #[inline]
     pub(crate) fn is_spent(self, store: &mut Store) -> bool {

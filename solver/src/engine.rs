@@ -1,6 +1,7 @@
 //! The search loop.
 
-use crate::search::Search;
+use crate::search::{Search, Tiers};
+use crate::simplify::Simplifier;
 use crate::store::{Flag, Level, Store};
 use crate::{Lit, Options, Progress, Status};
 
@@ -13,6 +14,7 @@ const FIXED_SHARE: usize = 10;
 pub(crate) struct Engine {
     pub(crate) store: Store,
     pub(crate) search: Search,
+    simplifier: Simplifier,
     pub(crate) options: Options,
     /// Assumption `i` is the decision of level `i + 1`.
     pub(crate) assumptions: Vec<Lit>,
@@ -28,6 +30,7 @@ impl Engine {
         Self {
             store: Store::new(),
             search: Search::new(&options),
+            simplifier: Simplifier::default(),
             options,
             assumptions: Vec::new(),
             failed: Vec::new(),
@@ -47,7 +50,7 @@ impl Engine {
             self.start();
         }
         loop {
-            let Self { store, search, options, .. } = self;
+            let Self { store, search, simplifier, options, .. } = self;
             let (level, assumed) = (store.trail.level() as usize, self.assumptions.len());
             if store.is_inconsistent() {
                 return Status::Unsatisfiable;
@@ -71,6 +74,10 @@ impl Engine {
             } else if search.should_rephase(&store.stats) {
                 search.rephase(store, options);
                 self.report("rephase");
+            } else if simplifier.should_probe(&store.stats) {
+                self.simplify_with(Simplifier::probe, "probe");
+            } else if simplifier.should_eliminate(&store.stats) {
+                self.simplify_with(Simplifier::eliminate, "eliminate");
             } else if let Some(&assumption) = self.assumptions.get(level) {
                 if store.trail.is_false(assumption) {
                     self.failed = Search::failed_assumptions(store, assumption);
@@ -87,8 +94,33 @@ impl Engine {
     fn start(&mut self) {
         self.store.jump_reasons = self.store.clause_count() as u64 > self.options.jump_clauses;
         self.report("start");
-        if self.options.lucky && self.assumptions.is_empty() && !self.has_hints {
-            self.search.try_lucky(&mut self.store);
+        self.simplifier.schedule(&self.store, &self.options);
+        if !self.is_lucky() && self.options.simplify && self.options.preprocess {
+            self.simplify_with(Simplifier::preprocess, "preprocess");
+            self.is_lucky();
+        }
+    }
+
+    fn is_lucky(&mut self) -> bool {
+        let applies = self.options.lucky && self.assumptions.is_empty() && !self.has_hints;
+        applies && self.search.try_lucky(&mut self.store)
+    }
+
+    /// Runs a round of simplification at the root.
+    pub(crate) fn simplify_with(
+        &mut self,
+        round: fn(&mut Simplifier, &mut Store, Tiers, &Options),
+        event: &'static str,
+    ) {
+        if self.search.return_to_root(&mut self.store) {
+            round(
+                &mut self.simplifier,
+                &mut self.store,
+                self.search.tiers(&self.options),
+                &self.options,
+            );
+            self.compact_if_due();
+            self.report(event);
         }
     }
 
@@ -126,6 +158,8 @@ impl Engine {
         if is_due && let Some(map) = store.compact() {
             self.search.renumber(&map);
             self.assumptions.iter_mut().for_each(|lit| *lit = map.rename(*lit));
+        } else if !store.is_inconsistent() {
+            store.ensure_watches();
         }
     }
 

@@ -14,6 +14,7 @@
 //! assert!(solver.value(lit(2)));
 //! ```
 
+mod clauses;
 mod effort;
 mod engine;
 mod enumerate;
@@ -22,15 +23,17 @@ mod lit;
 mod options;
 mod proof;
 mod search;
+mod simplified;
+mod simplify;
 mod solver;
 mod statistics;
 mod stop;
-#[expect(dead_code, reason = "the store also serves the simplifier")]
 mod store;
 
 pub use lit::{Lit, Var};
 pub use options::{OptionError, OptionInfo, Options};
 pub use proof::ProofFormat;
+pub use simplified::{Reconstruction, Simplified};
 pub use solver::{Solver, Status};
 pub use statistics::{Progress, Statistics};
 pub use stop::Stop;

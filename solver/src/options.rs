@@ -138,6 +138,26 @@ options! {
     walk_effort: u64 = 50 in 0..=100000, "local search, per mille of search ticks";
     lucky: bool = 1 in 0..=1, "try a few trivial assignments first";
     min_effort: u64 = 10000 in 0..=LARGE, "thousands of search ticks that efforts refer to at least";
+
+    preprocess: bool = 1 in 0..=1, "simplify before the first search";
+    probe_interval: u64 = 2500 in 1..=LARGE, "base of the conflicts between rounds of the probing passes";
+    substitute: bool = 1 in 0..=1, "equivalent-literal substitution";
+    congruence: bool = 1 in 0..=1, "congruence closure over gates";
+    backbone_effort: u64 = 20 in 0..=100000, "probing on binary clauses, per mille of search ticks";
+    failed_effort: u64 = 10 in 0..=100000, "failed-literal probing, per mille of search ticks";
+    transitive_effort: u64 = 20 in 0..=100000, "transitive reduction, per mille of search ticks";
+    vivify_effort: u64 = 200 in 0..=100000, "vivification, per mille of search ticks";
+    sweep_effort: u64 = 100 in 0..=100000, "SAT sweeping, per mille of search ticks";
+    sweep_variables: u64 = 256 in 2..=LARGE, "variables in a neighbourhood of the first sweep";
+    factor_effort: u64 = 50 in 0..=100000, "bounded variable addition, per mille of search ticks";
+    eliminate_interval: u64 = 12500 in 1..=LARGE, "base of the conflicts between rounds of elimination";
+    eliminate_effort: u64 = 100 in 0..=100000, "bounded variable elimination, per mille of search ticks";
+    eliminate_bound: u64 = 16 in 0..=1000, "clauses that eliminating a variable may add in the end";
+    eliminate_occurrences: u64 = 2000 in 0..=LARGE, "most occurrences of a variable to eliminate";
+    eliminate_length: u64 = 100 in 2..=LARGE, "longest resolvent";
+    gates: bool = 1 in 0..=1, "use equivalence, AND, if-then-else and XOR gates in elimination";
+    definitions: bool = 1 in 0..=1, "use general definitions in elimination";
+    subsume_effort: u64 = 100 in 0..=100000, "forward subsumption, per mille of search ticks";
 }
 
 impl Options {

@@ -16,12 +16,13 @@ mod rephase;
 mod restart;
 mod walk;
 
-use rand::SeedableRng;
+use rand::{Rng, SeedableRng};
 
 use crate::effort::gap;
 use crate::store::{ClauseRef, Conflict, Level, Renumbering, Store};
 use crate::{Lit, Options, Statistics};
 use order::Heuristic;
+pub(crate) use reduce::Tiers;
 
 /// A fixed generator, so that a seed means the same run on every machine.
 pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;
@@ -89,7 +90,17 @@ impl Search {
         self.phases.of.entries_mut().iter_mut().for_each(|phase| phase.hint = None);
     }
 
-    pub(crate) fn forget_recent(&mut self) {
+    pub(crate) fn randomize_phases(&mut self) {
+        for phases in self.phases.of.entries_mut().chunks_mut(64) {
+            let bits: u64 = self.rng.random();
+            phases
+                .iter_mut()
+                .enumerate()
+                .for_each(|(at, phase)| phase.saved = Some(bits >> at & 1 == 1));
+        }
+    }
+
+    fn forget_recent(&mut self) {
         self.recent = Default::default();
     }
 
@@ -148,7 +159,7 @@ impl Search {
         }
     }
 
-    pub(crate) fn tiers(&self, options: &Options) -> reduce::Tiers {
+    pub(crate) fn tiers(&self, options: &Options) -> Tiers {
         self.analyzer.usage[usize::from(options.mode == 2)].tiers()
     }
 

@@ -4,6 +4,7 @@ use rand::Rng;
 
 use super::Random;
 use super::phases::Phases;
+use crate::clauses::{Clauses, Groups};
 use crate::effort::Budget;
 use crate::store::{LitTable, Store, VarTable};
 use crate::{Lit, Var};
@@ -18,10 +19,8 @@ struct State {
 }
 
 struct Walker {
-    lits: Vec<Lit>,
-    starts: Vec<u32>,
-    occurrences: Vec<u32>,
-    first_occurrence: Vec<u32>,
+    clauses: Clauses,
+    occurrences: Groups,
     states: Vec<State>,
     false_clauses: Vec<u32>,
     values: LitTable<bool>,
@@ -31,63 +30,34 @@ struct Walker {
 
 impl Walker {
     fn new(store: &Store, phases: &Phases) -> Self {
-        let (mut lits, mut starts) = (Vec::new(), vec![0]);
-        store.for_each_clause(|clause| {
-            if !clause.iter().any(|&lit| store.trail.is_true(lit)) {
-                lits.extend(clause.iter().filter(|&&lit| !store.trail.is_false(lit)));
-                starts.push(lits.len() as u32);
-            }
-        });
+        let clauses = store.open_clauses();
         let mut values = LitTable::filled(store.vars.len(), false);
         store.vars.iter().for_each(|var| values[phases.pick(var, None, true)] = true);
-        let mut first_occurrence = vec![0; 2 * store.vars.len() + 1];
-        lits.iter().for_each(|lit: &Lit| first_occurrence[lit.index()] += 1);
-        let mut sum = 0;
-        for first in &mut first_occurrence {
-            sum += *first;
-            *first = sum;
-        }
-        let mut walker = Self {
-            occurrences: vec![0; lits.len()],
-            states: Vec::with_capacity(starts.len()),
-            false_clauses: Vec::new(),
-            breaks: VarTable::filled(store.vars.len(), 0),
-            lits,
-            starts,
-            first_occurrence,
-            values,
-        };
-        for clause in 0..walker.starts.len() - 1 {
-            let mut state =
-                State { true_lits: 0, critical: 0, place: walker.false_clauses.len() as u32 };
-            for &lit in
-                &walker.lits[walker.starts[clause] as usize..walker.starts[clause + 1] as usize]
-            {
-                walker.first_occurrence[lit.index()] -= 1;
-                walker.occurrences[walker.first_occurrence[lit.index()] as usize] = clause as u32;
-                if walker.values[lit] {
-                    state.true_lits += 1;
-                    state.critical ^= lit.var().index() as u32;
-                }
+        let mut breaks = VarTable::filled(store.vars.len(), 0);
+        let (mut states, mut false_clauses) = (Vec::with_capacity(clauses.len()), Vec::new());
+        for (lits, ()) in clauses.iter() {
+            let mut state = State { true_lits: 0, critical: 0, place: false_clauses.len() as u32 };
+            for lit in lits.iter().filter(|&&lit| values[lit]) {
+                state.true_lits += 1;
+                state.critical ^= lit.var().index() as u32;
             }
             match state.true_lits {
-                0 => walker.false_clauses.push(clause as u32),
-                1 => walker.breaks[Var::at(state.critical as usize)] += 1,
+                0 => false_clauses.push(states.len() as u32),
+                1 => breaks[Var::at(state.critical as usize)] += 1,
                 _ => {}
             }
-            walker.states.push(state);
+            states.push(state);
         }
-        walker
+        let occurrences = Groups::by_literal(store.vars.len(), &clauses);
+        Self { clauses, occurrences, states, false_clauses, values, breaks }
     }
 
     fn flip(&mut self, lit: Lit) -> u64 {
         let var = lit.var();
         (self.values[lit], self.values[!lit]) = (true, false);
-        let range = |lit: Lit| {
-            self.first_occurrence[lit.index()] as usize
-                ..self.first_occurrence[lit.index() + 1] as usize
-        };
-        for &clause in &self.occurrences[range(lit)] {
+        let (gaining, losing) =
+            (self.occurrences.of(lit.index()), self.occurrences.of((!lit).index()));
+        for &clause in gaining {
             let state = &mut self.states[clause as usize];
             let before = *state;
             state.true_lits += 1;
@@ -102,7 +72,7 @@ impl Walker {
                 }
             }
         }
-        for &clause in &self.occurrences[range(!lit)] {
+        for &clause in losing {
             let state = &mut self.states[clause as usize];
             state.true_lits -= 1;
             state.critical ^= var.index() as u32;
@@ -114,7 +84,7 @@ impl Walker {
                 self.false_clauses.push(clause);
             }
         }
-        1 + (range(lit).len() + range(!lit).len()) as u64 / 2
+        1 + (gaining.len() + losing.len()) as u64 / 2
     }
 }
 
@@ -122,7 +92,7 @@ impl Walker {
 pub(super) fn walk(store: &mut Store, phases: &mut Phases, rng: &mut Random, ticks: u64) {
     store.stats.walks += 1;
     let mut walker = Walker::new(store, phases);
-    let mean_len = walker.lits.len() as f64 / walker.states.len().max(1) as f64;
+    let mean_len = walker.clauses.all_lits().len() as f64 / walker.states.len().max(1) as f64;
     let base = if store.stats.walks.is_multiple_of(2) {
         2.0
     } else {
@@ -136,7 +106,7 @@ pub(super) fn walk(store: &mut Store, phases: &mut Phases, rng: &mut Random, tic
         let clause = walker.false_clauses
             [rng.random_range(0..walker.false_clauses.len() as u32) as usize]
             as usize;
-        let lits = &walker.lits[walker.starts[clause] as usize..walker.starts[clause + 1] as usize];
+        let lits = walker.clauses.lits(clause);
         let weight =
             |lit: &Lit| weights[(walker.breaks[lit.var()] as usize).min(weights.len() - 1)];
         let mut rest = rng.random::<f64>() * lits.iter().map(weight).sum::<f64>();

@@ -238,10 +238,6 @@ impl Arena {
         self.iter_from(ClauseRef::FIRST).filter(|&clause| !self.header(clause).is_learned())
     }
 
-    pub(crate) fn learned(&self) -> impl Iterator<Item = ClauseRef> {
-        self.iter_from(self.first_learned()).filter(|&clause| self.header(clause).is_learned())
-    }
-
     /// Closes the gaps from `start` on and moves the irredundant clauses before the learned ones,
     /// so that the next reduction need not touch them. `start` is not past the first learned one.
     pub(super) fn compact(&mut self, start: ClauseRef) {

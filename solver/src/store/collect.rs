@@ -30,11 +30,62 @@ impl Store {
         self.links = Links::Stale;
     }
 
+    /// Takes a variable and its binary clauses out of the formula, and out of the proof unless they
+    /// may be `restored`. Its long irredundant clauses must be gone. Its binary clauses linger in
+    /// the other literals' lists, and learned clauses may mention it, until the next collection.
+    pub(crate) fn remove_variable(&mut self, var: Var, restorable: bool) {
+        self.settle_units();
+        for lit in [var.positive(), var.negative()] {
+            for index in 0..self.watches.binaries(lit).len() {
+                let other = self.watches.binaries(lit)[index];
+                if !self.vars.has(other.var(), Flag::Removed) {
+                    self.binaries -= 1;
+                    self.vars.set(other.var(), Flag::Eliminate);
+                    if !restorable {
+                        self.log(Step::Delete, &[lit, other]);
+                    }
+                }
+            }
+            self.watches.truncate_binaries(lit, 0);
+        }
+        self.vars.remove(var);
+        self.has_lingering = true;
+    }
+
+    fn drop_lingering(&mut self) {
+        for lit in self.vars.lits() {
+            self.watches.retain_binaries(lit, |other| !self.vars.has(other.var(), Flag::Removed));
+        }
+        let mut cursor = self.arena.first_learned();
+        while let Some(clause) = self.arena.next(&mut cursor) {
+            if self.arena.lits(clause).iter().any(|lit| self.vars.has(lit.var(), Flag::Removed)) {
+                self.delete(clause);
+            }
+        }
+    }
+
+    /// Like [`Store::collect`], but free when there is nothing to remove or to relink.
+    pub(crate) fn tidy(&mut self, links: Links) {
+        if self.links != links || self.has_lingering || self.uncleaned_units() > 0 {
+            self.collect(links);
+        }
+    }
+
+    /// Makes the lists fit for propagation, if a pass left them otherwise.
+    pub(crate) fn ensure_watches(&mut self) {
+        if self.links != Links::Watches {
+            self.collect(Links::Watches);
+        }
+    }
+
     /// Removes satisfied clauses, false literals and gaps, and fills the lists with `links`.
     /// Afterwards no clause has an assigned literal, unless the formula is inconsistent.
     pub(crate) fn collect(&mut self, links: Links) {
         debug_assert_eq!(self.trail.level(), 0);
         self.links = Links::Stale;
+        if std::mem::take(&mut self.has_lingering) {
+            self.drop_lingering();
+        }
         loop {
             let units = self.trail.lits().len();
             let had_units = self.cleaned < units;

@@ -124,6 +124,9 @@ impl Store {
 
     /// Watches the clauses added since the last search.
     pub(crate) fn watch_new_clauses(&mut self) {
+        if self.inconsistent {
+            return;
+        }
         let mut cursor = self.intake.first_long.take().unwrap_or(self.arena.end());
         let waiting = self.intake.binaries.len() + self.arena.iter_from(cursor).count();
         if waiting > (self.clause_count() + self.arena.learned_count() + self.vars.len()) / 4 {

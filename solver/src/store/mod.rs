@@ -22,6 +22,7 @@ pub(crate) use trail::{Antecedent, Level, Reason, Trail};
 pub(crate) use variables::{Flag, TRUE, Variables};
 pub(crate) use watches::{Watch, Watches};
 
+use crate::clauses::Clauses;
 use crate::proof::{Proof, Step};
 use crate::stop::Halt;
 use crate::{Lit, Statistics, Var};
@@ -59,6 +60,8 @@ pub(crate) struct Store {
     settled: usize,
     /// The root literals before this position occur in no clause.
     cleaned: usize,
+    /// Whether some clause may still mention a removed variable.
+    has_lingering: bool,
     intake: import::Intake,
     scratch: propagate::Scratch,
 }
@@ -132,12 +135,53 @@ impl Store {
     /// Writes a step to the proof alone.
     #[inline]
     pub(crate) fn log(&mut self, step: Step, lits: &[Lit]) {
+        if self.inconsistent {
+            return;
+        }
         log(&mut self.proof, &mut self.halt, step, lits.iter().map(|&lit| self.vars.user(lit)));
     }
 
     fn log_deletion(&mut self, clause: ClauseRef) {
+        if self.inconsistent {
+            return;
+        }
         let lits = self.arena.lits(clause).iter().map(|&lit| self.vars.user(lit));
         log(&mut self.proof, &mut self.halt, Step::Delete, lits);
+    }
+
+    /// A copy of the binary and irredundant clauses, less what the trail decides.
+    pub(crate) fn open_clauses(&self) -> Clauses {
+        let mut clauses = Clauses::default();
+        self.for_each_clause(|lits| {
+            if !lits.iter().any(|&lit| self.trail.is_true(lit)) {
+                clauses.push(lits.iter().copied().filter(|&lit| !self.trail.is_false(lit)), ());
+            }
+        });
+        clauses
+    }
+
+    /// Calls `conclude` on `lits` when the proof holds what makes that clause follow by reverse unit
+    /// propagation, given that it does follow so under each assignment of `cases`.
+    pub(crate) fn by_cases(
+        &mut self,
+        lits: &mut Vec<Lit>,
+        cases: &[Var],
+        conclude: fn(&mut Self, &[Lit]),
+    ) {
+        let Some((case, rest)) = cases.split_first() else {
+            return conclude(self, lits);
+        };
+        for lit in [case.positive(), case.negative()] {
+            lits.push(lit);
+            self.by_cases(lits, rest, |store, lits| store.log(Step::Add, lits));
+            lits.pop();
+        }
+        conclude(self, lits);
+        for lit in [case.positive(), case.negative()] {
+            lits.push(lit);
+            self.log(Step::Delete, lits);
+            lits.pop();
+        }
     }
 
     /// Records that the empty clause follows by unit propagation.
@@ -256,15 +300,16 @@ impl Store {
     }
 
     pub(crate) fn delete_binary(&mut self, a: Lit, b: Lit) {
-        self.settle_units();
-        self.log(Step::Delete, &[a, b]);
-        self.withdraw_binary(a, b);
-    }
-
-    pub(crate) fn withdraw_binary(&mut self, a: Lit, b: Lit) {
         self.watches.remove_binary(a, b);
         self.watches.remove_binary(b, a);
-        flag_as_lost(&mut self.vars, &[a, b]);
+        self.forget_binary([a, b]);
+    }
+
+    /// Accounts for a binary clause that the caller takes out of both its lists.
+    pub(crate) fn forget_binary(&mut self, lits: [Lit; 2]) {
+        self.settle_units();
+        self.log(Step::Delete, &lits);
+        flag_as_lost(&mut self.vars, &lits);
         self.binaries -= 1;
     }
 

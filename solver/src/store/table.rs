@@ -100,6 +100,12 @@ impl<K: Key, T> IndexMut<K> for Table<K, T> {
     }
 }
 
+impl<T> VarTable<T> {
+    pub(crate) fn from_fn(variables: usize, entry: impl FnMut(Var) -> T) -> Self {
+        Self { entries: (0..variables).map(Var::at).map(entry).collect(), key: PhantomData }
+    }
+}
+
 /// Asks the processor to start loading `address`, which need not be valid.
 #[inline(always)]
 pub(crate) fn prefetch<T>(address: *const T) {

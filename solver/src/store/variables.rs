@@ -90,10 +90,6 @@ impl Variables {
         (2..2 * self.len() as u32).map(Lit::from_code)
     }
 
-    pub(crate) fn user_bound(&self) -> u32 {
-        self.user_bound
-    }
-
     /// A user variable above all that were mentioned.
     pub(crate) fn reserve(&mut self) -> Var {
         let var = Var::new(self.user_bound);
@@ -168,6 +164,16 @@ impl Variables {
     /// Whether the user knows this variable, which is false of extensions.
     pub(crate) fn is_users(&self, lit: Permanent) -> bool {
         self.find(self.name(lit)) == Some(lit)
+    }
+
+    /// Like [`Variables::name`], but with the extensions moved above all that the user has by now.
+    pub(crate) fn distinct_names(&self) -> impl Fn(Permanent) -> Lit {
+        let mut names = self.user.clone();
+        let extensions = self.all_permanent().filter(|&lit| !self.is_users(lit));
+        for (Permanent(lit), index) in extensions.zip(self.user_bound as usize..) {
+            names[lit.var().index()] = Var::at(index);
+        }
+        move |Permanent(lit)| names[lit.var().index()].lit(!lit.is_negative())
     }
 
     /// The positive literals of all permanent variables but the constant.

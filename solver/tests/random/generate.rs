@@ -18,11 +18,12 @@ fn option_value(rng: &mut Random, option: &OptionInfo) -> u64 {
                 .choose(rng)
                 .unwrap()
         }
+        "min_effort" => rng.random_range(0..100),
         _ if option.max == 1 => rng.random_ratio(3, 5).into(),
         name if name.ends_with("_interval") && rng.random_ratio(9, 10) => tiny,
         _ => match rng.random_range(0..8) {
             0..2 => tiny,
-            2 => rng.random_range(option.min..=option.max),
+            2 => rng.random_range(option.min..=option.max.min(3 * option.default + 9)),
             _ => option.default,
         },
     }

@@ -189,7 +189,22 @@ impl Session {
         self.clauses.pop();
     }
 
-    fn simplify(&mut self) {}
+    /// The simplified formula must be satisfiable just if the original is, and its model must lift.
+    fn simplify(&mut self) {
+        let simplified = self.solver.simplify();
+        self.check_proof();
+        let mut options = Options::default();
+        options.set("simplify", "0").unwrap();
+        let mut other = Solver::with_options(options);
+        simplified.clauses.iter().for_each(|clause| other.add_clause(clause));
+        if other.solve() == Status::Unsatisfiable {
+            return assert!(!is_satisfiable(&self.clauses, &[]), "simplifying lost all models");
+        }
+        let mentioned = simplified.clauses.iter().flatten().map(|lit| lit.var());
+        let mut true_vars = mentioned.filter(|var| other.value(var.positive())).collect();
+        simplified.reconstruction.extend(&mut true_vars);
+        check_model(&self.clauses, |lit| true_vars.contains(&lits(&[lit])[0].var()) == (lit > 0));
+    }
 }
 
 fn check_model(clauses: &[Clause], holds: impl Fn(i32) -> bool) {

@@ -123,7 +123,7 @@ impl Analyzer {
         let assignment = *store.trail.assignment(lit);
         let is_new = (assignment.marks == 0) & (assignment.level > 0);
         let is_open = is_new & (assignment.level == store.trail.level());
-        *store.trail.marks_mut(lit) = assignment.marks | u32::from(is_new) * SEEN;
+        *store.trail.marks_mut(lit) = assignment.marks | (u32::from(is_new) * SEEN);
         push_if(&mut self.analyzed, lit, is_new);
         self.open.insert_if(assignment.position as usize, is_open);
         *open += usize::from(is_open);

@@ -1,0 +1,104 @@
+//! Recovering AND, XOR and if-then-else gates from clauses.
+
+use super::{Gate, Kind};
+use crate::Lit;
+use crate::clauses::Clauses;
+use crate::simplify::xors::{Block, for_each_block};
+use crate::store::Store;
+
+/// An XOR gate has at most four inputs.
+const MAX_XOR_CLAUSE: usize = 5;
+/// Where more literals than this equal an output under one condition, no gates are formed.
+const MAX_BRANCHES: usize = 8;
+
+/// Each gate's inputs, tagged with the rest of it.
+pub(super) fn gates(store: &mut Store) -> Clauses<Gate> {
+    let mut gates = Clauses::default();
+    ands(store, &mut gates);
+    let mut xors = Clauses::default();
+    let mut halves = Vec::new();
+    for_each_block(store, MAX_XOR_CLAUSE, |block| {
+        if block.parity().is_some() {
+            block.push_xor(&mut xors);
+        } else if block.vars.len() == 3 {
+            conditional_equivalences(block, &mut halves);
+        }
+    });
+    for (lits, ()) in xors.iter() {
+        for &output in lits {
+            gates.push(
+                lits.iter().copied().filter(|&lit| lit != output),
+                Gate { kind: Kind::Xor, output },
+            );
+        }
+    }
+    ites(halves, &mut gates);
+    gates
+}
+
+/// A literal of a clause is the conjunction of the others' negations if it implies each of those.
+fn ands(store: &mut Store, gates: &mut Clauses<Gate>) {
+    store.vars.lits().for_each(|lit| store.watches.binaries_mut(lit).sort_unstable());
+    store.stats.ticks += (store.binary_count() / 2 + 2 * store.arena.irredundant_count()) as u64;
+    let mut lits: Vec<Lit> = Vec::new();
+    for clause in store.arena.irredundant() {
+        if store.arena.lits(clause).iter().any(|&lit| store.trail.is_true(lit)) {
+            continue;
+        }
+        lits.clear();
+        lits.extend(store.arena.lits(clause).iter().filter(|&&lit| !store.trail.is_false(lit)));
+        for &output in &lits {
+            let implied = store.watches.binaries(!output);
+            let inputs = lits.iter().filter(|&&lit| lit != output).map(|&lit: &Lit| !lit);
+            if implied.len() + 1 >= lits.len()
+                && inputs.clone().all(|input| implied.binary_search(&input).is_ok())
+            {
+                gates.push(inputs, Gate { kind: Kind::And, output });
+            }
+        }
+    }
+}
+
+/// Where `condition` holds, the positive literal `output` equals `value`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Half {
+    output: Lit,
+    condition: Lit,
+    value: Lit,
+}
+
+/// Two ternary clauses that share a literal and differ in both others make those equivalent.
+fn conditional_equivalences(block: Block, halves: &mut Vec<Half>) {
+    for (shared, a, b) in [(0, 1, 2), (1, 0, 2), (2, 0, 1)] {
+        for pattern in (0..8).filter(|pattern| pattern >> a & 1 == 0) {
+            let opposite = pattern ^ 1 << a ^ 1 << b;
+            if block.patterns >> pattern & block.patterns >> opposite & 1 == 1 {
+                let is_negated = |at: usize| pattern >> at & 1 == 1;
+                let condition = block.vars[shared].lit(is_negated(shared));
+                for (output, value) in [(a, b), (b, a)] {
+                    let (output, value) =
+                        (block.vars[output].positive(), block.vars[value].lit(is_negated(b)));
+                    halves.push(Half { output, condition, value });
+                }
+            }
+        }
+    }
+}
+
+fn ites(mut halves: Vec<Half>, gates: &mut Clauses<Gate>) {
+    halves.sort_unstable();
+    for run in
+        halves.chunk_by(|a, b| a.output == b.output && a.condition.var() == b.condition.var())
+    {
+        let (thens, elses) =
+            run.split_at(run.partition_point(|half| !half.condition.is_negative()));
+        for then in thens.iter().filter(|_| run.len() <= MAX_BRANCHES) {
+            for other in elses {
+                gates.push(
+                    [then.condition, then.value, other.value],
+                    Gate { kind: Kind::Ite, output: then.output },
+                );
+            }
+        }
+    }
+}

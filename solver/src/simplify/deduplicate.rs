@@ -1,0 +1,57 @@
+//! Deleting clauses that the formula has twice.
+
+use rustc_hash::FxHashMap;
+
+use crate::Lit;
+use crate::store::{ClauseRef, Flag, LitTable, Store, TRUE, VarTable};
+
+/// Also finds the unit in two binary clauses that differ in one sign.
+pub(super) fn binaries(store: &mut Store) {
+    let mut seen_with = LitTable::filled(store.vars.len(), TRUE);
+    let mut duplicates = Vec::new();
+    store.stats.ticks += (store.vars.len() + store.binary_count() / 4) as u64;
+    for lit in store.vars.lits() {
+        let mut is_unit = false;
+        store.watches.retain_binaries(lit, |other| {
+            if store.vars.has(other.var(), Flag::Removed) {
+                return false;
+            }
+            is_unit |= seen_with[!other] == lit;
+            let is_new = std::mem::replace(&mut seen_with[other], lit) != lit;
+            if !is_new && lit < other {
+                duplicates.push([lit, other]);
+            }
+            is_new
+        });
+        if is_unit {
+            store.add_unit(lit);
+        }
+    }
+    store.stats.duplicates += duplicates.len() as u64;
+    duplicates.into_iter().for_each(|clause| store.forget_binary(clause));
+}
+
+/// A hash of one literal. The sum over a clause does not depend on the order.
+pub(super) fn scatter(lit: Lit) -> u64 {
+    let product = u64::from(lit.code()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (product ^ product >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+}
+
+/// Looks among the irredundant clauses that have a `suspect` variable.
+pub(super) fn long_clauses(store: &mut Store, suspect: &VarTable<bool>) {
+    let mut first_with_hash = FxHashMap::default();
+    let mut cursor = ClauseRef::FIRST;
+    while let Some(clause) = store.arena.next(&mut cursor) {
+        let lits = store.arena.lits(clause);
+        if store.arena.header(clause).is_learned() || !lits.iter().any(|lit| suspect[lit.var()]) {
+            continue;
+        }
+        store.stats.ticks += 1;
+        let hash = lits.iter().fold(0u64, |sum, &lit| sum.wrapping_add(scatter(lit)));
+        let first = *first_with_hash.entry((hash >> 32) as u32).or_insert(clause);
+        if first != clause && store.arena.lits(first).iter().all(|lit| lits.contains(lit)) {
+            store.stats.duplicates += 1;
+            store.delete(clause);
+        }
+    }
+}

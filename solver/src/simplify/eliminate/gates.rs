@@ -1,0 +1,155 @@
+//! Finding clauses that define the pivot as a function of other variables. Less the pivot, such
+//! clauses have no model, and only resolvents with one of them are needed.
+
+use super::Sides;
+use crate::simplify::embedded::Embedded;
+use crate::simplify::xors::{Block, pattern};
+use crate::store::{LitTable, Store};
+use crate::{Lit, Statistics, Var};
+
+/// Gates that need a search over pairs of clauses are looked for among at most this many.
+const MAX_CLAUSES: usize = 64;
+const MAX_XOR_INPUTS: usize = 4;
+/// What the search for one general definition may cost.
+const DEFINITION_TICKS: u64 = 20_000;
+
+#[derive(Clone, Copy)]
+pub(super) enum Definition {
+    Equivalence,
+    And,
+    Ite,
+    Xor,
+    General,
+}
+
+impl Definition {
+    pub(super) fn counter(self, stats: &mut Statistics) -> &mut u64 {
+        match self {
+            Self::Equivalence => &mut stats.eliminated_equivalences,
+            Self::And => &mut stats.eliminated_ands,
+            Self::Ite => &mut stats.eliminated_ites,
+            Self::Xor => &mut stats.eliminated_xors,
+            Self::General => &mut stats.eliminated_definitions,
+        }
+    }
+}
+
+/// Tags the clauses of a gate, if there is one.
+pub(super) fn find(sides: &mut Sides, marks: &mut LitTable<bool>) -> Option<Definition> {
+    let is_small = sides[0].len() + sides[1].len() <= MAX_CLAUSES;
+    and(sides, 0, marks)
+        .or_else(|| and(sides, 1, marks))
+        .or_else(|| is_small.then(|| ite(sides).or_else(|| xor(sides))).flatten())
+}
+
+/// A clause of one side whose literals are all denied by binary clauses of the other.
+fn and(sides: &mut Sides, long: usize, marks: &mut LitTable<bool>) -> Option<Definition> {
+    let [long, short] = sides.get_disjoint_mut([long, 1 - long]).expect("two sides");
+    let mut mark_implied = |value| {
+        short
+            .iter()
+            .filter(|(lits, _)| lits.len() == 1)
+            .for_each(|(lits, _)| marks[lits[0]] = value)
+    };
+    mark_implied(true);
+    let denied = (0..long.len()).filter(|&at| long.lits(at).iter().all(|&lit| marks[!lit]));
+    let base = denied.min_by_key(|&at| long.lits(at).len());
+    short.iter().for_each(|(lits, _)| marks[lits[0]] = false);
+
+    let base = base?;
+    long.tag_mut(base).defines = true;
+    long.lits(base).iter().for_each(|&lit| marks[!lit] = true);
+    for at in 0..short.len() {
+        if let [lit] = *short.lits(at) {
+            short.tag_mut(at).defines = std::mem::take(&mut marks[lit]);
+        }
+    }
+    Some(if long.lits(base).len() == 1 { Definition::Equivalence } else { Definition::And })
+}
+
+/// `(c, t)` and `(-c, e)` on one side, with `(c, -t)` and `(-c, -e)` on the other.
+fn ite(sides: &mut Sides) -> Option<Definition> {
+    // Each condition under which the pivot equals a literal, with the two clauses that say so.
+    let mut halves: Vec<(Lit, [usize; 2])> = Vec::new();
+    for (first, (lits, _)) in sides[0].iter().enumerate() {
+        let &[a, b] = lits else { continue };
+        for (condition, value) in [(a, b), (b, a)] {
+            let is_partner =
+                |(lits, _): (&[Lit], _)| lits == [condition, !value] || lits == [!value, condition];
+            halves.extend(
+                sides[1].iter().position(is_partner).map(|second| (condition, [first, second])),
+            );
+        }
+    }
+    let both = halves
+        .iter()
+        .find_map(|then| Some([then.1, halves.iter().find(|other| other.0 == !then.0)?.1]))?;
+    for (side, clauses) in sides.iter_mut().enumerate() {
+        both.iter().for_each(|half| clauses.tag_mut(half[side]).defines = true);
+    }
+    Some(Definition::Ite)
+}
+
+/// All sign patterns of one parity on one side, and all of the other parity on the other.
+fn xor(sides: &mut Sides) -> Option<Definition> {
+    let is_over = |lits: &[Lit], vars: &[Var]| {
+        lits.len() == vars.len() && lits.iter().all(|lit| vars.contains(&lit.var()))
+    };
+    let is_possible = |len: usize| {
+        (3..=MAX_XOR_INPUTS).contains(&len) && sides.iter().all(|side| side.len() >= 1 << (len - 1))
+    };
+    let (vars, parities) =
+        sides[0].iter().filter(|(lits, _)| is_possible(lits.len())).find_map(|(base, _)| {
+            let vars: Vec<Var> = base.iter().map(|lit| lit.var()).collect();
+            let parities = sides.each_ref().map(|side| {
+                let fitting = side.iter().filter(|(lits, _)| is_over(lits, &vars));
+                Block {
+                    vars: &vars,
+                    patterns: fitting.fold(0, |all, (lits, _)| all | 1 << pattern(&vars, lits)),
+                }
+                .parity()
+            });
+            (parities[0]? != parities[1]?).then_some((vars, parities))
+        })?;
+    for (side, parity) in sides.iter_mut().zip(parities) {
+        for at in 0..side.len() {
+            let lits = side.lits(at);
+            side.tag_mut(at).defines = is_over(lits, &vars)
+                && parity == Some(pattern(&vars, lits).count_ones().is_multiple_of(2));
+        }
+    }
+    Some(Definition::Xor)
+}
+
+/// Tags an unsatisfiable core of both sides (Fleury and Biere, FMSD 2022).
+pub(super) fn find_general(
+    store: &mut Store,
+    sides: &mut Sides,
+    marks: &mut LitTable<bool>,
+    solver: &mut Embedded,
+) -> Option<Definition> {
+    let mut kept: Vec<(usize, usize)> =
+        (0..2).flat_map(|side| (0..sides[side].len()).map(move |at| (side, at))).collect();
+    let lits_of = |&(side, at): &(usize, usize)| sides[side].lits(at);
+    // A clause with a pure literal is in no minimal core. Most attempts end here.
+    loop {
+        let before = kept.len();
+        store.stats.ticks += before as u64 / 2;
+        kept.iter().flat_map(lits_of).for_each(|&lit| marks[lit] = true);
+        kept.retain(|clause| lits_of(clause).iter().all(|&lit| marks[!lit]));
+        sides.iter().flat_map(|side| side.all_lits()).for_each(|&lit| marks[lit] = false);
+        if kept.len() == before {
+            break;
+        }
+    }
+    // Clauses that forbid less than the whole space between them have a model.
+    if kept.iter().map(|clause| 0.5f64.powi(lits_of(clause).len() as i32)).sum::<f64>() < 1.0 {
+        return None;
+    }
+    kept.sort_by_key(|clause| lits_of(clause).len());
+    for position in solver.core(store, kept.iter().map(lits_of), DEFINITION_TICKS)? {
+        let (side, at) = kept[position];
+        sides[side].tag_mut(at).defines = true;
+    }
+    Some(Definition::General)
+}

@@ -1,0 +1,217 @@
+//! Bounded variable elimination (Eén and Biere, SAT 2005): replace a variable's clauses by their
+//! resolvents, if that adds no more than a bound of clauses.
+
+mod gates;
+
+use super::embedded::Embedded;
+use crate::clauses::Clauses;
+use crate::effort::Budget;
+use crate::heap::Heap;
+use crate::store::{ClauseRef, Flag, Links, LitTable, Store};
+use crate::{Lit, Options, Var};
+use gates::Definition;
+
+/// Where a clause of the pivot lives.
+#[derive(Clone, Copy)]
+enum Home {
+    Binary(Lit),
+    Long(ClauseRef),
+}
+
+#[derive(Clone, Copy)]
+struct Tag {
+    home: Home,
+    /// Whether the clause is part of the pivot's definition.
+    defines: bool,
+}
+
+/// The clauses with the pivot, then those with its negation, without it and without false literals.
+type Sides = [Clauses<Tag>; 2];
+
+struct Eliminator<'a> {
+    options: &'a Options,
+    bound: usize,
+    /// Occurrences in live clauses.
+    counts: LitTable<u32>,
+    heap: Heap,
+    sides: Sides,
+    resolvents: Clauses,
+    marks: LitTable<bool>,
+    embedded: Embedded,
+}
+
+/// Makes every variable a candidate again, as after the bound has risen.
+pub(super) fn retry_all(store: &mut Store) {
+    store.vars.iter().for_each(|var| store.vars.set(var, Flag::Eliminate));
+}
+
+/// Tries the variables that lost a clause since their last try. True if it got through all.
+pub(super) fn run(store: &mut Store, budget: Budget, bound: u64, options: &Options) -> bool {
+    store.collect(Links::Occurrences);
+    let mut eliminator = Eliminator {
+        options,
+        bound: bound as usize,
+        counts: LitTable::filled(store.vars.len(), 0),
+        heap: Heap::default(),
+        sides: Sides::default(),
+        resolvents: Clauses::default(),
+        marks: LitTable::filled(store.vars.len(), false),
+        embedded: Embedded::new(store),
+    };
+    eliminator.heap.grow(store.vars.len());
+    for lit in store.vars.lits() {
+        eliminator.counts[lit] =
+            (store.watches.binaries(lit).len() + store.watches.long(lit).len()) as u32;
+    }
+    store.vars.iter().for_each(|var| eliminator.reschedule(store, var));
+    while !budget.is_spent(store) {
+        let Some(var) = eliminator.heap.pop() else { return true };
+        store.vars.clear(var, Flag::Eliminate);
+        if store.is_active(var) {
+            eliminator.try_variable(store, var);
+        }
+    }
+    false
+}
+
+impl Eliminator<'_> {
+    /// The cheapest variable comes first: the one whose resolvents can outnumber its clauses least.
+    fn reschedule(&mut self, store: &Store, var: Var) {
+        if store.vars.has(var, Flag::Eliminate)
+            && !store.vars.has(var, Flag::Frozen)
+            && store.is_active(var)
+        {
+            let [positive, negative] =
+                [var.positive(), var.negative()].map(|lit| f64::from(self.counts[lit]));
+            self.heap.set_score(var, positive + negative - positive * negative);
+            self.heap.insert(var);
+        }
+    }
+
+    fn try_variable(&mut self, store: &mut Store, var: Var) {
+        let pivot = var.lit(self.counts[var.positive()] <= self.counts[var.negative()]);
+        let occurrences = u64::from(self.counts[pivot] + self.counts[!pivot]);
+        if self.counts[pivot] > 0 && occurrences > self.options.eliminate_occurrences {
+            return;
+        }
+        for (side, lit) in self.sides.iter_mut().zip([pivot, !pivot]) {
+            gather(store, lit, side);
+            if side.iter().any(|(lits, _)| lits.is_empty()) {
+                return store.add_unit(lit);
+            }
+        }
+        let mut definition =
+            self.options.gates.then(|| gates::find(&mut self.sides, &mut self.marks)).flatten();
+        if !self.resolve(store, definition) {
+            if definition.is_some() || !self.options.definitions {
+                return;
+            }
+            definition =
+                gates::find_general(store, &mut self.sides, &mut self.marks, &mut self.embedded);
+            if definition.is_none() || !self.resolve(store, definition) {
+                return;
+            }
+        }
+        store.stats.eliminated += 1;
+        definition.inspect(|definition| *definition.counter(&mut store.stats) += 1);
+        self.replace_clauses(store, pivot);
+    }
+
+    /// Forms the resolvents that are needed. False if they are too many or one is too long.
+    fn resolve(&mut self, store: &mut Store, definition: Option<Definition>) -> bool {
+        let Self { sides: [firsts, seconds], resolvents, marks, .. } = self;
+        let limit = firsts.len() + seconds.len() + self.bound;
+        let max_len = self.options.eliminate_length as usize;
+        // The resolvents of two clauses outside a definition follow from the others, and those of
+        // two clauses of a gate are tautologies.
+        let is_needed = |first: Tag, second: Tag| match definition {
+            None => true,
+            Some(Definition::General) => first.defines || second.defines,
+            Some(_) => first.defines != second.defines,
+        };
+        resolvents.clear();
+        firsts.iter().all(|(first, first_tag)| {
+            first.iter().for_each(|&lit| marks[lit] = true);
+            store.stats.ticks += 1 + seconds.len() as u64 / 2;
+            let fits = seconds.iter().all(|(second, second_tag)| {
+                if !is_needed(first_tag, second_tag) || second.iter().any(|&lit| marks[!lit]) {
+                    return true;
+                }
+                resolvents.push(
+                    first.iter().chain(second.iter().filter(|&&lit| !marks[lit])).copied(),
+                    (),
+                );
+                resolvents.len() <= limit && resolvents.lits(resolvents.len() - 1).len() <= max_len
+            });
+            first.iter().for_each(|&lit| marks[lit] = false);
+            fits
+        })
+    }
+
+    fn replace_clauses(&mut self, store: &mut Store, pivot: Lit) {
+        for (lits, ()) in self.resolvents.iter() {
+            store.derive(lits, None);
+            lits.iter().for_each(|&lit| self.counts[lit] += 1);
+        }
+        // Clauses that may be restored stay in the proof, where they could not be derived again.
+        let restorable = !store.is_final;
+        store.eliminated.open(store.vars.permanent(pivot));
+        for (side, lit) in self.sides.iter().zip([pivot, !pivot]) {
+            for (lits, Tag { home, .. }) in side.iter() {
+                let whole = match &home {
+                    Home::Binary(other) => std::slice::from_ref(other),
+                    Home::Long(clause) => store.arena.lits(*clause),
+                };
+                if restorable || lit == pivot {
+                    let rest = whole
+                        .iter()
+                        .filter(|&&other| other != lit)
+                        .map(|&other| store.vars.permanent(other));
+                    store.eliminated.push(store.vars.permanent(lit), rest);
+                }
+                match home {
+                    Home::Long(clause) if restorable => store.withdraw(clause),
+                    Home::Long(clause) => store.delete(clause),
+                    Home::Binary(_) => {}
+                }
+                lits.iter().for_each(|&lit| self.counts[lit] -= 1);
+            }
+        }
+        store.remove_variable(pivot.var(), restorable);
+        store.stats.ticks += self.resolvents.all_lits().len() as u64;
+        for side in 0..2 {
+            for at in 0..self.sides[side].all_lits().len() {
+                self.reschedule(store, self.sides[side].all_lits()[at].var());
+            }
+        }
+    }
+}
+
+/// Copies the open clauses of `pivot` to `side`, and deletes its satisfied long ones.
+fn gather(store: &mut Store, pivot: Lit, side: &mut Clauses<Tag>) {
+    side.clear();
+    let tag = |home| Tag { home, defines: false };
+    store.stats.ticks +=
+        1 + (store.watches.binaries(pivot).len() / 4 + store.watches.long(pivot).len()) as u64;
+    for &other in store.watches.binaries(pivot) {
+        if !store.trail.is_true(other) && !store.vars.has(other.var(), Flag::Removed) {
+            side.push(
+                Some(other).filter(|&other| !store.trail.is_false(other)),
+                tag(Home::Binary(other)),
+            );
+        }
+    }
+    store.watches.retain(pivot, |watch| !store.arena.header(watch.clause).is_garbage());
+    for at in 0..store.watches.long(pivot).len() {
+        let clause = store.watches.long(pivot)[at].clause;
+        let lits = store.arena.lits(clause);
+        if lits.iter().any(|&lit| store.trail.is_true(lit)) {
+            store.delete(clause);
+        } else {
+            side.push(
+                lits.iter().copied().filter(|&lit| lit != pivot && !store.trail.is_false(lit)),
+                tag(Home::Long(clause)),
+            );
+        }
+    }
+}

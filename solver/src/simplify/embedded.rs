@@ -1,0 +1,177 @@
+//! A small solver for questions about a few clauses of the formula: the same propagation and
+//! learning as the main search, on a store of its own, with no restarts and no deletion.
+
+use crate::clauses::Clauses;
+use crate::proof::Step;
+use crate::search::Search;
+use crate::store::{Store, TRUE, VarTable};
+use crate::{Lit, Options, Status, Var};
+
+/// What starting a fresh store and search costs.
+const SETUP_TICKS: u64 = 200;
+
+/// It speaks in the literals of the main store, the *host*.
+pub(super) struct Embedded {
+    store: Store,
+    search: Search,
+    options: Options,
+    /// The variable here of each host variable that has one; otherwise the constant.
+    local: VarTable<Var>,
+    /// The host variable of each variable here but the constant, in order of first mention.
+    hosts: Vec<Var>,
+    /// The clauses that were put in the host's proof only to justify answers.
+    lemmas: Clauses,
+    charged: u64,
+    clause: Vec<Lit>,
+}
+
+impl Embedded {
+    pub(super) fn new(host: &Store) -> Self {
+        let options = Options {
+            mode: 0,
+            random_interval: 0,
+            strengthen: false,
+            shrink: false,
+            bump_reasons: false,
+            chrono_levels: u64::MAX,
+            ..Options::default()
+        };
+        Self {
+            store: Store::new(),
+            search: Search::new(&options),
+            options,
+            local: VarTable::filled(host.vars.len(), TRUE.var()),
+            hosts: Vec::new(),
+            lemmas: Clauses::default(),
+            charged: 0,
+            clause: Vec::new(),
+        }
+    }
+
+    /// Forgets all clauses, and takes their lemmas out of the host's proof.
+    pub(super) fn reset(&mut self, host: &mut Store) {
+        host.settle_units();
+        self.lemmas
+            .iter()
+            .filter(|(lits, ())| lits.len() > 1)
+            .for_each(|(lits, ())| host.log(Step::Delete, lits));
+        self.lemmas.clear();
+        self.hosts.drain(..).for_each(|var| self.local[var] = TRUE.var());
+        host.stats.ticks += SETUP_TICKS;
+        self.options.seed = host.stats.ticks;
+        (self.store, self.search, self.charged) = (Store::new(), Search::new(&self.options), 0);
+        self.search.listener.keep_below = if host.proof.is_some() { u32::MAX } else { 0 };
+    }
+
+    /// The host variables mentioned so far.
+    pub(super) fn variables(&self) -> &[Var] {
+        &self.hosts
+    }
+
+    /// The next variable. One that stands for no host variable has the constant as `host`.
+    fn fresh(&mut self, host: Var) -> Var {
+        self.hosts.push(host);
+        self.store.import(Var::at(self.hosts.len()).positive()).var()
+    }
+
+    /// Variables are imported in order, so they have one number as the store's users and inside it.
+    #[inline]
+    fn localize(&self, lit: Lit) -> Lit {
+        self.local[lit.var()].lit(!lit.is_negative())
+    }
+
+    pub(super) fn add(&mut self, lits: &[Lit]) {
+        self.add_with(lits, None);
+    }
+
+    fn add_with(&mut self, lits: &[Lit], guard: Option<Lit>) {
+        self.clause.clear();
+        for &lit in lits {
+            if self.local[lit.var()] == TRUE.var() {
+                self.local[lit.var()] = self.fresh(lit.var());
+            }
+            self.clause.push(self.localize(lit));
+        }
+        self.clause.extend(guard);
+        self.store.stats.ticks += lits.len() as u64;
+        self.search.backtrack(&mut self.store, 0);
+        self.store.add_original(&self.clause);
+    }
+
+    /// Notes a clause that follows by reverse unit propagation in the host's proof until the reset.
+    pub(super) fn add_lemma(&mut self, host: &mut Store, lits: &[Lit]) {
+        host.log(Step::Add, lits);
+        self.lemmas.push(lits.iter().copied(), ());
+    }
+
+    /// Looks for a model with random phases, within about `ticks`. If there is none, the negation
+    /// of the assumptions then follows by reverse unit propagation in the host's proof.
+    pub(super) fn solve(&mut self, host: &mut Store, assumptions: &[Lit], ticks: u64) -> Status {
+        let assumptions: Vec<Lit> = assumptions.iter().map(|&lit| self.localize(lit)).collect();
+        let status = self.search(host, &assumptions, ticks);
+        if status == Status::Unsatisfiable {
+            for (lits, _) in std::mem::take(&mut self.search.listener.outbox).iter() {
+                let on_host = |lit: &Lit| self.hosts[lit.var().index() - 1].lit(!lit.is_negative());
+                self.add_lemma(host, &lits.iter().map(on_host).collect::<Vec<_>>());
+            }
+        }
+        status
+    }
+
+    /// The positions of some of `clauses` that have no model together, if that shows within `ticks`.
+    pub(super) fn core<'a>(
+        &mut self,
+        host: &mut Store,
+        clauses: impl Iterator<Item = &'a [Lit]>,
+        ticks: u64,
+    ) -> Option<Vec<usize>> {
+        self.reset(host);
+        self.search.listener.keep_below = 0;
+        let mut guards = Vec::new();
+        for lits in clauses {
+            let guard = self.fresh(TRUE.var()).positive();
+            guards.push(guard);
+            self.add_with(lits, Some(!guard));
+        }
+        (self.search(host, &guards, ticks) == Status::Unsatisfiable).then(|| {
+            let refuted = guards[self.store.trail.level() as usize];
+            Search::failed_assumptions(&mut self.store, refuted)
+        })
+    }
+
+    fn search(&mut self, host: &mut Store, assumptions: &[Lit], ticks: u64) -> Status {
+        let Self { store, search, options, .. } = self;
+        let limit = store.stats.ticks + ticks;
+        search.backtrack(store, 0);
+        store.watch_new_clauses();
+        search.grow(store);
+        search.randomize_phases();
+        let status = loop {
+            if store.is_inconsistent() {
+                break Status::Unsatisfiable;
+            } else if !search.propagate(store, options) {
+                if store.stats.ticks > limit && !store.is_inconsistent() {
+                    break Status::Unknown;
+                }
+            } else if let Some(&assumption) = assumptions.get(store.trail.level() as usize) {
+                if store.trail.is_false(assumption) {
+                    break Status::Unsatisfiable;
+                }
+                store.trail.decide(assumption);
+            } else if store.trail.is_complete() {
+                break Status::Satisfiable;
+            } else {
+                search.decide(store, assumptions.len(), options);
+            }
+        };
+        host.stats.ticks +=
+            1 + store.stats.ticks - std::mem::replace(&mut self.charged, store.stats.ticks);
+        status
+    }
+
+    /// Whether a host literal holds in the model just found.
+    #[inline]
+    pub(super) fn holds(&self, lit: Lit) -> bool {
+        self.store.trail.is_true(self.localize(lit))
+    }
+}

@@ -1,0 +1,213 @@
+//! Bounded variable addition (Manthey, Heule and Biere, HVC 2012).
+//!
+//! Where the formula holds `f ∨ Q` for each of some *factors* `f` and each of some *quotients* `Q`,
+//! a fresh variable `x` turns that product into a sum: `x ∨ f` for each factor and `¬x ∨ Q` for
+//! each quotient. Besides saving clauses it gives learning a name for "all the factors hold".
+
+use super::deduplicate;
+use crate::clauses::Clauses;
+use crate::effort::Budget;
+use crate::heap::Heap;
+use crate::store::{ClauseRef, Flag, Links, LitTable, Store};
+use crate::{Lit, Var};
+
+/// Longer clauses seldom form products.
+const MAX_LEN: usize = 5;
+/// Bounds the memory that one starting literal can take.
+const MAX_MATCHES: usize = 1 << 21;
+
+/// A clause `factor ∨ quotient` of the formula; binary if `clause` is none.
+#[derive(Clone, Copy)]
+struct Match {
+    quotient: u32,
+    factor: Lit,
+    clause: ClauseRef,
+}
+
+#[derive(Default)]
+struct Factorer {
+    /// The literals to start from, most frequent first. Each is keyed as the variable of its index.
+    heap: Heap,
+    quotients: Clauses,
+    matches: Vec<Match>,
+    counts: LitTable<u32>,
+    marks: LitTable<bool>,
+}
+
+/// A product must save more than `bound` clauses, or elimination would undo it.
+pub(super) fn run(store: &mut Store, budget: Budget, bound: u64) {
+    if !store.vars.iter().any(|var| store.vars.has(var, Flag::Factor) && store.is_active(var)) {
+        return;
+    }
+    store.tidy(Links::Occurrences);
+    deduplicate::binaries(store);
+    let mut factorer = Factorer::default();
+    factorer.grow(store);
+    for var in store.vars.iter() {
+        if store.vars.has(var, Flag::Factor) {
+            [var.positive(), var.negative()]
+                .into_iter()
+                .for_each(|lit| factorer.reschedule(store, lit));
+        }
+    }
+    let pop =
+        |factorer: &mut Factorer| factorer.heap.pop().map(|key| Lit::from_code(key.index() as u32));
+    while !budget.is_spent(store)
+        && let Some(first) = pop(&mut factorer)
+    {
+        factorer.start_from(store, first, bound as usize, budget);
+    }
+    store.vars.iter().for_each(|var| store.vars.clear(var, Flag::Factor));
+    while let Some(untried) = pop(&mut factorer) {
+        store.vars.set(untried.var(), Flag::Factor);
+    }
+}
+
+fn occurrences(store: &Store, lit: Lit) -> usize {
+    store.watches.binaries(lit).len() + store.watches.long(lit).len()
+}
+
+impl Factorer {
+    fn grow(&mut self, store: &Store) {
+        self.heap.grow(2 * store.vars.len());
+        self.counts.grow(store.vars.len(), 0);
+        self.marks.grow(store.vars.len(), false);
+    }
+
+    fn reschedule(&mut self, store: &Store, lit: Lit) {
+        // The smallest product that saves a clause is two by three; it is found from its long side.
+        if occurrences(store, lit) >= 3 {
+            self.heap.set_score(Var::at(lit.index()), occurrences(store, lit) as f64);
+            self.heap.insert(Var::at(lit.index()));
+        }
+    }
+
+    /// Adds the factor with the most quotients in common, again and again, and applies the best
+    /// product on the way.
+    fn start_from(&mut self, store: &mut Store, first: Lit, bound: usize, budget: Budget) {
+        self.find_matches(store, first, budget);
+        // How many of the factors so far each quotient goes with.
+        let mut depths = vec![1; self.quotients.len()];
+        let mut factors = vec![first];
+        let (mut best_saving, mut best_len) = (bound, 0);
+        let mut open: Vec<Match> =
+            self.matches.iter().copied().filter(|found| found.factor != first).collect();
+        while !open.is_empty() {
+            store.stats.ticks += 1 + open.len() as u64 / 4;
+            open.iter().for_each(|found| self.counts[found.factor] += 1);
+            let most =
+                open.iter().map(|found| self.counts[found.factor]).max().unwrap_or(0) as usize;
+            let tied = open
+                .iter()
+                .map(|found| found.factor)
+                .filter(|&factor| self.counts[factor] as usize == most);
+            let next =
+                tied.max_by_key(|&factor| (occurrences(store, factor), !factor)).expect("a match");
+            open.iter().for_each(|found| self.counts[found.factor] = 0);
+            if most < 2 || budget.is_spent(store) {
+                break;
+            }
+            factors.push(next);
+            open.iter()
+                .filter(|found| found.factor == next)
+                .for_each(|found| depths[found.quotient as usize] += 1);
+            open.retain(|found| {
+                found.factor != next && depths[found.quotient as usize] == factors.len()
+            });
+            let saving = (factors.len() * most).saturating_sub(factors.len() + most);
+            if saving > best_saving {
+                (best_saving, best_len) = (saving, factors.len());
+            }
+        }
+        if best_len > 0 {
+            self.apply(store, &factors[..best_len], |quotient| depths[quotient] >= best_len);
+        }
+    }
+
+    /// Takes the clauses of `first` as quotients, and finds all their other factors.
+    fn find_matches(&mut self, store: &mut Store, first: Lit, budget: Budget) {
+        self.quotients.clear();
+        self.matches.clear();
+        for &other in store.watches.binaries(first) {
+            let quotient = self.quotients.len() as u32;
+            self.quotients.push([other], ());
+            let factors = store.watches.binaries(other).iter().filter(|&&factor| factor != !first);
+            self.matches.extend(factors.map(|&factor| Match {
+                quotient,
+                factor,
+                clause: ClauseRef::NONE,
+            }));
+            if self.matches.len() > MAX_MATCHES {
+                break;
+            }
+        }
+        store.stats.ticks += (self.quotients.len() + self.matches.len() / 4) as u64;
+        store.watches.retain(first, |watch| !store.arena.header(watch.clause).is_garbage());
+        for at in 0..store.watches.long(first).len() {
+            let clause = store.watches.long(first)[at].clause;
+            if store.arena.header(clause).len() <= MAX_LEN && !budget.is_spent(store) {
+                self.match_long(store, first, clause);
+            }
+        }
+    }
+
+    fn match_long(&mut self, store: &mut Store, first: Lit, own: ClauseRef) {
+        let (quotient, start) = (self.quotients.len(), self.matches.len());
+        self.quotients.push(store.arena.lits(own).iter().copied().filter(|&lit| lit != first), ());
+        let lits = self.quotients.lits(quotient);
+        let rarest = lits
+            .iter()
+            .map(|&lit| store.watches.long(lit))
+            .min_by_key(|list| list.len())
+            .unwrap_or(&[]);
+        store.stats.ticks += 1 + rarest.len() as u64;
+        lits.iter().for_each(|&lit| self.marks[lit] = true);
+        for clause in rarest.iter().map(|watch| watch.clause) {
+            let header = store.arena.header(clause);
+            if header.len() != lits.len() + 1 || header.is_garbage() {
+                continue;
+            }
+            let mut rest = store.arena.lits(clause).iter().filter(|&&lit| !self.marks[lit]);
+            let (Some(&factor), None) = (rest.next(), rest.next()) else { continue };
+            if factor == first && clause < own {
+                // A duplicate: the earlier copy stands for this quotient.
+                self.matches.truncate(start);
+                break;
+            }
+            if factor != !first && self.matches[start..].iter().all(|found| found.factor != factor)
+            {
+                self.matches.push(Match { quotient: quotient as u32, factor, clause });
+            }
+        }
+        lits.iter().for_each(|&lit| self.marks[lit] = false);
+    }
+
+    /// Each new clause has the fresh variable first, as the pivot of its RAT check.
+    fn apply(&mut self, store: &mut Store, factors: &[Lit], is_chosen: impl Fn(usize) -> bool) {
+        store.stats.factored += 1;
+        let fresh = store.new_extension().positive();
+        self.grow(store);
+        for &factor in factors {
+            store.derive(&[fresh, factor], None);
+            self.marks[factor] = true;
+        }
+        for quotient in (0..self.quotients.len()).filter(|&quotient| is_chosen(quotient)) {
+            store.derive(&[&[!fresh], self.quotients.lits(quotient)].concat(), None);
+        }
+        for found in self
+            .matches
+            .iter()
+            .filter(|found| self.marks[found.factor] && is_chosen(found.quotient as usize))
+        {
+            if let [other] = *self.quotients.lits(found.quotient as usize) {
+                store.stats.ticks +=
+                    1 + (occurrences(store, other) + occurrences(store, found.factor)) as u64 / 32;
+                store.delete_binary(found.factor, other);
+            } else {
+                store.delete(found.clause);
+            }
+        }
+        factors.iter().for_each(|&factor| self.marks[factor] = false);
+        factors.iter().chain(&[fresh, !fresh]).for_each(|&lit| self.reschedule(store, lit));
+    }
+}

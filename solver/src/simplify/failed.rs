@@ -1,0 +1,53 @@
+//! Failed-literal probing with full propagation. A literal that leads to a conflict is false, and
+//! one that both values of a variable imply is true.
+
+use crate::effort::Budget;
+use crate::proof::Step;
+use crate::store::{LitTable, Store, TRUE};
+use crate::{Lit, Var};
+
+/// Goes round the variables from `cursor`.
+pub(super) fn run(store: &mut Store, budget: Budget, cursor: &mut usize) {
+    // The last probe that implied each literal. Such a literal cannot fail.
+    let mut implied_by = LitTable::filled(store.vars.len(), TRUE);
+    for _ in 0..store.vars.len() {
+        if budget.is_spent(store) {
+            return;
+        }
+        *cursor = (*cursor + 1) % store.vars.len();
+        let var = Var::at(*cursor);
+        for lit in [var.positive(), var.negative()] {
+            let has_implications = !store.watches.binaries(!lit).is_empty();
+            if has_implications
+                && implied_by[lit] == TRUE
+                && store.is_active(var)
+                && !store.is_inconsistent()
+            {
+                probe(store, lit, &mut implied_by);
+            }
+        }
+    }
+}
+
+fn probe(store: &mut Store, lit: Lit, implied_by: &mut LitTable<Lit>) {
+    store.trail.decide(lit);
+    let has_failed = store.propagate().is_some();
+    let mut either_way = Vec::new();
+    if !has_failed {
+        let implied = store.trail.lits()[store.trail.end_of(0)..].iter().copied();
+        either_way.extend(
+            implied.filter(|&other| std::mem::replace(&mut implied_by[other], lit) == !lit),
+        );
+    }
+    store.trail.backtrack(0);
+    store.stats.failed_literals += u64::from(has_failed) + either_way.len() as u64;
+    if has_failed {
+        store.add_unit(!lit);
+    }
+    for unit in either_way {
+        store.log(Step::Add, &[!lit, unit]);
+        store.add_unit(unit);
+        store.log(Step::Delete, &[!lit, unit]);
+    }
+    store.propagate_root();
+}

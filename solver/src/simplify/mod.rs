@@ -1,0 +1,243 @@
+//! Pre- and inprocessing: one pass a file, and here their schedule.
+//!
+//! A pass starts at a propagated root and ends at the root. It keeps the formula's models, as seen
+//! on the variables that remain, so any later clause or assumption is answered rightly. Its budget
+//! is a share of the search ticks since it last ran.
+
+mod backbone;
+mod classes;
+mod congruence;
+mod deduplicate;
+mod eliminate;
+mod embedded;
+mod factor;
+mod failed;
+mod substitute;
+mod subsume;
+mod sweep;
+mod transitive;
+mod vivify;
+mod xors;
+
+use crate::effort::{Backoff, Budget, gap, reference_ticks};
+use crate::search::Tiers;
+use crate::store::{Links, Store};
+use crate::{Options, Statistics};
+
+/// Congruence closure and sweeping pay if they remove one variable in this many.
+const PAYING_SHARE: u64 = 1000;
+
+/// Variable addition's first run may use this many times its usual share: most of what it ever
+/// finds is in the formula as given.
+const FIRST_FACTOR_BOOST: u64 = 100;
+
+/// Rounds of all passes in [`Simplifier::exhaust`]: enough for elimination to reach its last bound.
+const EXHAUST_ROUNDS: usize = 8;
+
+#[derive(Clone, Copy)]
+struct Timer {
+    /// In conflicts.
+    due_at: u64,
+    /// Search ticks at the last run.
+    ran_at: u64,
+}
+
+impl Default for Timer {
+    fn default() -> Self {
+        Self { due_at: u64::MAX, ran_at: 0 }
+    }
+}
+
+impl Timer {
+    /// Rounds cost more on a large formula, and bring less on a very small one.
+    fn set(&mut self, store: &Store, conflicts: u64) {
+        let magnitude = (store.clause_count() as f64 + 10.0).log10();
+        let scale = 1.0 + 0.18 * (magnitude - 5.0).powi(2);
+        self.due_at = store.stats.conflicts + (conflicts as f64 * scale) as u64;
+        self.ran_at = store.stats.search_ticks;
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Simplifier {
+    probing: Timer,
+    elimination: Timer,
+    congruence: Backoff,
+    sweeping: Backoff,
+    failed: Backoff,
+    vivifier: vivify::Vivifier,
+    sweeper: sweep::Sweeper,
+    /// How many clauses eliminating a variable may add.
+    bound: u64,
+    /// The literal at which transitive reduction goes on, and failed-literal probing.
+    cursors: [usize; 2],
+}
+
+/// Runs a pass if it has any share of `reference` ticks, and returns the ticks it took.
+fn spend(
+    store: &mut Store,
+    reference: u64,
+    per_mille: u64,
+    pass: impl FnOnce(&mut Store, Budget),
+) -> u64 {
+    let before = store.stats.ticks;
+    if per_mille > 0 && !store.is_inconsistent() && !store.must_halt() {
+        pass(store, Budget::new(store, (reference / 1000).saturating_mul(per_mille)));
+    }
+    store.stats.ticks - before
+}
+
+/// Like [`spend`], for a pass that propagates.
+fn spend_probing(
+    store: &mut Store,
+    reference: u64,
+    per_mille: u64,
+    pass: impl FnOnce(&mut Store, Budget),
+) -> u64 {
+    spend(store, reference, per_mille, |store, budget| {
+        store.ensure_watches();
+        if store.propagate_root() {
+            pass(store, budget);
+        }
+    })
+}
+
+impl Simplifier {
+    /// Sets the times of the first rounds.
+    pub(crate) fn schedule(&mut self, store: &Store, options: &Options) {
+        if options.simplify {
+            self.probing.set(store, options.probe_interval);
+            self.elimination.set(store, options.eliminate_interval);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn should_probe(&self, stats: &Statistics) -> bool {
+        stats.conflicts >= self.probing.due_at
+    }
+
+    #[inline]
+    pub(crate) fn should_eliminate(&self, stats: &Statistics) -> bool {
+        stats.conflicts >= self.elimination.due_at
+    }
+
+    /// The passes that can settle a formula before any search.
+    pub(crate) fn preprocess(&mut self, store: &mut Store, _: Tiers, options: &Options) {
+        let reference = reference_ticks(store, options, 0);
+        self.merge_gates(store, options);
+        spend_probing(store, reference, options.backbone_effort, backbone::run);
+        self.sweep(store, reference, options);
+        self.substitute(store, options);
+        self.factor(store, reference, options);
+    }
+
+    /// A round of the passes that work by propagation and on equivalences.
+    pub(crate) fn probe(&mut self, store: &mut Store, tiers: Tiers, options: &Options) {
+        store.stats.probings += 1;
+        let reference = reference_ticks(store, options, self.probing.ran_at);
+        self.probe_within(store, reference, tiers, options);
+        self.probing.set(store, gap(options.probe_interval, store.stats.probings, 1));
+    }
+
+    fn probe_within(&mut self, store: &mut Store, reference: u64, tiers: Tiers, options: &Options) {
+        self.merge_gates(store, options);
+        spend_probing(store, reference, options.backbone_effort, backbone::run);
+        store.stats.vivify_ticks +=
+            spend_probing(store, reference, options.vivify_effort, |store, budget| {
+                self.vivifier.run(store, budget, tiers);
+            });
+        self.sweep(store, reference, options);
+        self.substitute(store, options);
+        spend_probing(store, reference, options.transitive_effort, |store, budget| {
+            transitive::run(store, budget, &mut self.cursors[0]);
+        });
+        if !self.failed.skips() {
+            let before = store.stats.failed_literals;
+            spend_probing(store, reference, options.failed_effort, |store, budget| {
+                failed::run(store, budget, &mut self.cursors[1]);
+            });
+            self.failed.record(store.stats.failed_literals > before);
+        }
+        self.factor(store, reference, options);
+    }
+
+    fn merge_gates(&mut self, store: &mut Store, options: &Options) {
+        if options.congruence && !self.congruence.skips() {
+            let (before, active) = (store.stats.congruent, store.active_count() as u64);
+            store.stats.congruence_ticks += spend_probing(store, u64::MAX, 1, congruence::run);
+            self.congruence.record(PAYING_SHARE * (store.stats.congruent - before) > active);
+        }
+        self.substitute(store, options);
+    }
+
+    fn substitute(&mut self, store: &mut Store, options: &Options) {
+        spend(store, u64::MAX, options.substitute.into(), substitute::run);
+    }
+
+    fn sweep(&mut self, store: &mut Store, reference: u64, options: &Options) {
+        if self.sweeping.skips() {
+            return;
+        }
+        let found = |stats: &Statistics| stats.sweep_units + stats.sweep_equivalences;
+        let (before, tried) = (found(&store.stats), store.stats.sweep_neighbourhoods);
+        store.stats.sweep_ticks +=
+            spend(store, reference, options.sweep_effort, |store, budget| {
+                self.sweeper.run(store, budget, options);
+            });
+        let tried = store.stats.sweep_neighbourhoods - tried;
+        self.sweeping.record(PAYING_SHARE * (found(&store.stats) - before) > tried);
+    }
+
+    /// On a large formula, addition waits for elimination, whose gates it would hide.
+    fn factor(&mut self, store: &mut Store, reference: u64, options: &Options) {
+        let magnitude = u64::from(store.active_count().max(1).ilog10());
+        if store.may_extend() && magnitude <= store.stats.eliminations + 4 {
+            let boost = if store.stats.factor_ticks == 0 { FIRST_FACTOR_BOOST } else { 1 };
+            store.stats.factor_ticks +=
+                spend(store, reference, boost * options.factor_effort, |store, budget| {
+                    factor::run(store, budget, self.bound);
+                });
+        }
+    }
+
+    /// A round of subsumption and variable elimination.
+    pub(crate) fn eliminate(&mut self, store: &mut Store, _: Tiers, options: &Options) {
+        store.stats.eliminations += 1;
+        let reference = reference_ticks(store, options, self.elimination.ran_at);
+        self.eliminate_within(store, reference, options);
+        self.elimination.set(store, gap(options.eliminate_interval, store.stats.eliminations, 2));
+    }
+
+    fn eliminate_within(&mut self, store: &mut Store, reference: u64, options: &Options) {
+        // The second turn takes up what subsumption makes of the first one's resolvents.
+        for _ in 0..2 {
+            spend(store, reference, options.subsume_effort, subsume::run);
+            let before = store.stats.eliminated;
+            let mut is_complete = false;
+            store.stats.eliminate_ticks +=
+                spend(store, reference, options.eliminate_effort, |store, budget| {
+                    is_complete = eliminate::run(store, budget, self.bound, options);
+                });
+            if !is_complete {
+                return;
+            }
+            if store.stats.eliminated == before {
+                break;
+            }
+        }
+        if self.bound < options.eliminate_bound {
+            self.bound = (2 * self.bound).clamp(1, options.eliminate_bound);
+            eliminate::retry_all(store);
+        }
+    }
+
+    /// All passes in turn with generous budgets, for a user who wants the formula and no search.
+    pub(crate) fn exhaust(&mut self, store: &mut Store, tiers: Tiers, options: &Options) {
+        let reference = reference_ticks(store, options, 0).max(100 * store.clause_count() as u64);
+        for _ in 0..if options.simplify { EXHAUST_ROUNDS } else { 0 } {
+            self.probe_within(store, reference, tiers, options);
+            self.eliminate_within(store, reference, options);
+        }
+        store.collect(Links::Watches);
+    }
+}

@@ -1,0 +1,151 @@
+//! Equivalent-literal substitution. The literals on a cycle of binary implications are equivalent,
+//! so one of them can stand for all.
+
+use super::deduplicate;
+use crate::effort::Budget;
+use crate::proof::Step;
+use crate::store::{ClauseRef, Flag, LitTable, Store, VarTable};
+use crate::{Lit, Var};
+
+/// Substitution may turn long clauses into binary ones that close new cycles.
+const ROUNDS: usize = 2;
+
+pub(super) fn run(store: &mut Store, budget: Budget) {
+    for _ in 0..ROUNDS {
+        let representatives = find_cycles(store);
+        let is_replaced = |&var: &Var| representatives[var.positive()] != var.positive();
+        let replaced: Vec<Var> = store.vars.iter().filter(is_replaced).collect();
+        if replaced.is_empty() || budget.is_spent(store) {
+            return;
+        }
+        store.stats.substituted += replaced.len() as u64;
+        substitute(store, &representatives, &replaced);
+    }
+}
+
+/// Marks a literal whose component is complete.
+const DONE: u32 = u32::MAX;
+
+/// The representative of each literal, by Tarjan's algorithm without recursion.
+fn find_cycles(store: &mut Store) -> LitTable<Lit> {
+    let mut representatives = LitTable::filled(store.vars.len(), Lit::from_code(0));
+    store.vars.lits().for_each(|lit| representatives[lit] = lit);
+    // Zero before a visit; then the lowest place on `open`, counted from one, known to be reachable.
+    let mut lowest = LitTable::filled(store.vars.len(), 0);
+    let mut open: Vec<Lit> = Vec::new();
+    // Each literal on the path with its place on `open` and its next implication.
+    let mut path: Vec<(Lit, u32, usize)> = Vec::new();
+    store.stats.ticks += (store.vars.len() + store.binary_count()) as u64;
+    for root in store.vars.lits() {
+        if lowest[root] != 0 || !store.is_active(root.var()) {
+            continue;
+        }
+        open.push(root);
+        lowest[root] = 1;
+        path.push((root, 1, 0));
+        while let Some(&mut (lit, place, ref mut edge)) = path.last_mut() {
+            if let Some(&implied) = store.watches.binaries(!lit).get(*edge) {
+                if lowest[implied] == 0 && store.is_active(implied.var()) {
+                    open.push(implied);
+                    lowest[implied] = open.len() as u32;
+                    path.push((implied, open.len() as u32, 0));
+                } else {
+                    *edge += 1;
+                    lowest[lit] =
+                        lowest[lit].min(if lowest[implied] == 0 { DONE } else { lowest[implied] });
+                }
+                continue;
+            }
+            path.pop();
+            if lowest[lit] == place {
+                let component = &open[place as usize - 1..];
+                component.iter().for_each(|&member| lowest[member] = DONE);
+                if component.len() > 1 {
+                    choose_representative(store, component, &mut representatives);
+                }
+                open.truncate(place as usize - 1);
+            }
+        }
+    }
+    representatives
+}
+
+/// A frozen variable stays, and so makes the best representative. The choice does not depend on
+/// signs, so the component of the negations agrees with it.
+fn choose_representative(
+    store: &mut Store,
+    component: &[Lit],
+    representatives: &mut LitTable<Lit>,
+) {
+    let is_frozen = |lit: Lit| store.vars.has(lit.var(), Flag::Frozen);
+    let chosen =
+        *component.iter().min_by_key(|&&lit| (!is_frozen(lit), lit.var())).expect("a member");
+    component.iter().filter(|&&lit| !is_frozen(lit)).for_each(|&lit| representatives[lit] = chosen);
+    if component.contains(&!chosen) {
+        store.add_unit(chosen);
+        store.refute();
+    }
+}
+
+fn substitute(store: &mut Store, representatives: &LitTable<Lit>, replaced: &[Var]) {
+    let mut has_grown = VarTable::filled(store.vars.len(), false);
+    let definition = |var: Var| {
+        let (lit, representative) = (var.positive(), representatives[var.positive()]);
+        [[lit, !representative], [!lit, representative]]
+    };
+    for &var in replaced {
+        has_grown[representatives[var.positive()].var()] = true;
+        store.eliminated.open(store.vars.permanent(var.positive()));
+        for clause in definition(var) {
+            store.log(Step::Add, &clause);
+            let [pivot, other] = clause.map(|lit| store.vars.permanent(lit));
+            store.eliminated.push(pivot, [other].into_iter());
+        }
+    }
+
+    store.abandon_links();
+    let mut new = Vec::new();
+    let mut cursor = ClauseRef::FIRST;
+    while let Some(clause) = store.arena.next(&mut cursor) {
+        let lits = store.arena.lits(clause);
+        if lits.iter().all(|&lit| representatives[lit] == lit) {
+            continue;
+        }
+        if rewrite(lits, representatives, &mut new) {
+            store.replace(clause, &new);
+        } else {
+            store.delete(clause);
+        }
+    }
+    for &var in replaced {
+        for lit in [var.positive(), var.negative()] {
+            for index in 0..store.watches.binaries(lit).len() {
+                let other = store.watches.binaries(lit)[index];
+                if !store.vars.has(other.var(), Flag::Removed)
+                    && rewrite(&[lit, other], representatives, &mut new)
+                {
+                    store.derive(&new, None);
+                }
+            }
+        }
+        store.remove_variable(var, false);
+    }
+    if store.is_final {
+        replaced
+            .iter()
+            .flat_map(|&var| definition(var))
+            .for_each(|clause| store.log(Step::Delete, &clause));
+    }
+    store.stats.ticks += store.arena.words() as u64 / 8;
+    deduplicate::long_clauses(store, &has_grown);
+    deduplicate::binaries(store);
+}
+
+/// Puts the clause over representatives in `new`. False for a tautology.
+fn rewrite(lits: &[Lit], representatives: &LitTable<Lit>, new: &mut Vec<Lit>) -> bool {
+    new.clear();
+    new.extend(lits.iter().map(|&lit| representatives[lit]));
+    new.sort_unstable();
+    new.dedup();
+    new.windows(2).all(|pair| pair[0] != !pair[1])
+}

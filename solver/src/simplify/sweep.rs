@@ -1,0 +1,272 @@
+//! SAT sweeping (Biere, Fazekas, Fleury and Froleyks, FMCAD 2024).
+//!
+//! The clauses around a variable go to the embedded solver. Literals that agree in all its models
+//! so far are candidates for equivalence, and those true in all for units. Each candidate is either
+//! proved or split off by a new model. Equivalences take effect at once, so that the next
+//! neighbourhoods of a miter see both circuits over the same inputs.
+
+use rustc_hash::FxHashSet;
+
+use super::classes::Classes;
+use super::embedded::Embedded;
+use crate::clauses::Clauses;
+use crate::effort::Budget;
+use crate::store::{ClauseRef, Flag, Links, Store, VarTable};
+use crate::{Lit, Options, Status, Var};
+
+/// Neighbourhoods double after each sweep over all variables, this many times.
+const DOUBLINGS: u32 = 5;
+const CLAUSES_PER_VARIABLE: usize = 4;
+/// What one question to the embedded solver may cost.
+const QUESTION_TICKS: u64 = 500_000;
+
+#[derive(Clone, Default)]
+pub(super) struct Sweeper {
+    /// Sweeps over all variables that were begun.
+    begun: u32,
+}
+
+impl Sweeper {
+    pub(super) fn run(&mut self, store: &mut Store, budget: Budget, options: &Options) {
+        store.tidy(Links::Occurrences);
+        if !store.vars.iter().any(|var| store.vars.has(var, Flag::Sweep) && store.is_active(var)) {
+            store.vars.iter().for_each(|var| store.vars.set(var, Flag::Sweep));
+            self.begun += 1;
+        }
+        let finished = (self.begun - 1).min(DOUBLINGS);
+        let occurrences =
+            |lit: Lit| store.watches.binaries(lit).len() + store.watches.long(lit).len();
+        let mut schedule: Vec<Var> =
+            store.vars.iter().rev().filter(|&var| store.vars.has(var, Flag::Sweep)).collect();
+        schedule.sort_by_cached_key(|var| {
+            std::cmp::Reverse((occurrences(var.positive()) + occurrences(var.negative())) as u32)
+        });
+        let mut sweep = Sweep {
+            solver: Embedded::new(store),
+            classes: Classes::new(store.vars.len()),
+            depth: (2 + finished).min(3),
+            max_variables: (options.sweep_variables as usize) << finished,
+            schedule,
+            clauses: Clauses::default(),
+            loaded: FxHashSet::default(),
+            marks: VarTable::filled(store.vars.len(), 0),
+            stamp: 0,
+            units: Vec::new(),
+            candidates: Vec::new(),
+        };
+        while !budget.is_spent(store)
+            && let Some(var) = sweep.schedule.pop()
+        {
+            if store.vars.has(var, Flag::Sweep) {
+                store.vars.clear(var, Flag::Sweep);
+                if store.is_active(var) && sweep.classes.find(var.positive()) == var.positive() {
+                    sweep.around(store, var, budget);
+                }
+            }
+        }
+    }
+}
+
+struct Sweep {
+    solver: Embedded,
+    classes: Classes,
+    depth: u32,
+    max_variables: usize,
+    /// The next variable is the last.
+    schedule: Vec<Var>,
+    /// The neighbourhood, over representatives.
+    clauses: Clauses,
+    loaded: FxHashSet<ClauseRef>,
+    /// A variable is marked while its entry equals `stamp`.
+    marks: VarTable<u64>,
+    stamp: u64,
+    /// Literals that were true in every model.
+    units: Vec<Lit>,
+    /// Literals with a group number, group by group. Those of a group had one value in every model.
+    candidates: Vec<(u32, Lit)>,
+}
+
+impl Sweep {
+    fn around(&mut self, store: &mut Store, centre: Var, budget: Budget) {
+        store.stats.sweep_neighbourhoods += 1;
+        self.load(store, centre);
+        match self.solver.solve(store, &[], QUESTION_TICKS) {
+            Status::Unsatisfiable => store.refute(),
+            Status::Unknown => {}
+            Status::Satisfiable => {
+                let true_lit = |var: &Var| var.lit(self.solver.holds(var.positive()));
+                self.units = self.solver.variables().iter().map(true_lit).collect();
+                self.candidates = self.units.iter().map(|&lit| (0, lit)).collect();
+                self.refine(store);
+                self.prove_units(store, budget);
+                self.prove_equivalences(store, budget);
+            }
+        }
+        self.solver.reset(store);
+    }
+
+    /// Loads the clauses within `depth` steps of `centre`, nearest first, up to the limits.
+    fn load(&mut self, store: &mut Store, centre: Var) {
+        self.solver.reset(store);
+        self.clauses.clear();
+        self.loaded.clear();
+        self.stamp += 1;
+        self.load_clauses_of(store, centre);
+        let mut next = 0;
+        for _ in 1..self.depth {
+            let end = self.solver.variables().len();
+            for at in next..end {
+                self.load_clauses_of(store, self.solver.variables()[at]);
+            }
+            next = end;
+        }
+    }
+
+    fn is_full(&self) -> bool {
+        self.solver.variables().len() >= self.max_variables
+            || self.clauses.len() >= CLAUSES_PER_VARIABLE * self.max_variables
+    }
+
+    fn load_clauses_of(&mut self, store: &mut Store, var: Var) {
+        if self.is_full() || std::mem::replace(&mut self.marks[var], self.stamp) == self.stamp {
+            return;
+        }
+        let members: Vec<Var> = self.classes.members(var).take(self.max_variables).collect();
+        let mut lits = Vec::new();
+        for lit in members.into_iter().flat_map(|member| [member.positive(), member.negative()]) {
+            let binaries = store.watches.binaries(lit).len();
+            for at in 0..binaries + store.watches.long(lit).len() {
+                if self.is_full() {
+                    return;
+                }
+                store.stats.ticks += 1;
+                lits.clear();
+                if let Some(&other) = store.watches.binaries(lit).get(at) {
+                    if self.marks[self.classes.find(other).var()] == self.stamp {
+                        continue;
+                    }
+                    lits.extend([lit, other]);
+                } else {
+                    let clause = store.watches.long(lit)[at - binaries].clause;
+                    if store.arena.header(clause).is_garbage() || !self.loaded.insert(clause) {
+                        continue;
+                    }
+                    lits.extend_from_slice(store.arena.lits(clause));
+                }
+                self.load_clause(store, &mut lits);
+            }
+        }
+    }
+
+    fn load_clause(&mut self, store: &mut Store, lits: &mut Vec<Lit>) {
+        lits.iter_mut().for_each(|lit| *lit = self.classes.find(*lit));
+        lits.retain(|&lit| !store.trail.is_false(lit));
+        let len = lits.len();
+        lits.sort_unstable();
+        lits.dedup();
+        if lits.iter().any(|&lit| store.trail.is_true(lit))
+            || lits.windows(2).any(|pair| pair[0] == !pair[1])
+        {
+            return;
+        }
+        if lits.len() < len {
+            // Two equivalent literals count as one here, but propagation in the proof sees two.
+            self.solver.add_lemma(store, lits);
+        }
+        self.solver.add(lits);
+        self.clauses.push(lits.iter().copied(), ());
+    }
+
+    /// Drops the candidates that the model refutes. A variable that no clause depends on could be
+    /// flipped alone, so it is neither fixed nor tied to another.
+    fn refine(&mut self, store: &mut Store) {
+        self.stamp += 1;
+        store.stats.ticks += self.clauses.len() as u64 / 4;
+        for (lits, ()) in self.clauses.iter() {
+            let (count, last) = lits.iter().fold((0, lits[0]), |(count, last), &lit| {
+                let holds = self.solver.holds(lit);
+                (count + u32::from(holds), std::hint::select_unpredictable(holds, lit, last))
+            });
+            let mark = &mut self.marks[last.var()];
+            *mark = std::hint::select_unpredictable(count == 1, self.stamp, *mark);
+        }
+        let is_needed = |lit: Lit| self.marks[lit.var()] == self.stamp;
+        self.units.retain(|&lit| self.solver.holds(lit) && is_needed(lit));
+        let mut refined = Vec::with_capacity(self.candidates.len());
+        for group in self.candidates.chunk_by(|a, b| a.0 == b.0) {
+            for value in [true, false] {
+                let start = refined.len();
+                let part = group
+                    .iter()
+                    .filter(|&&(_, lit)| self.solver.holds(lit) == value && is_needed(lit));
+                refined.extend(part.map(|&(_, lit)| (start as u32, lit)));
+                if refined.len() == start + 1 {
+                    refined.pop();
+                }
+            }
+        }
+        self.candidates = refined;
+    }
+
+    /// Whether the neighbourhood implies `clause`. A model that shows otherwise is put to use.
+    fn implies(&mut self, store: &mut Store, clause: &[Lit]) -> Option<bool> {
+        let negation: Vec<Lit> = clause.iter().map(|&lit| !lit).collect();
+        match self.solver.solve(store, &negation, QUESTION_TICKS) {
+            Status::Unknown => None,
+            Status::Unsatisfiable => Some(true),
+            Status::Satisfiable => {
+                self.refine(store);
+                Some(false)
+            }
+        }
+    }
+
+    fn prove_units(&mut self, store: &mut Store, budget: Budget) {
+        while !budget.is_spent(store)
+            && let Some(lit) = self.units.pop()
+        {
+            if self.implies(store, &[lit]) == Some(true) {
+                store.stats.sweep_units += 1;
+                store.add_unit(lit);
+                self.solver.add(&[lit]);
+                self.candidates.retain(|candidate| candidate.1 != lit);
+            }
+        }
+    }
+
+    fn prove_equivalences(&mut self, store: &mut Store, budget: Budget) {
+        while !budget.is_spent(store)
+            && let [.., (group, a), (other_group, b)] = self.candidates[..]
+        {
+            if group != other_group {
+                self.candidates.pop();
+                continue;
+            }
+            let verdict = match self.implies(store, &[!a, b]) {
+                Some(true) => {
+                    self.solver.add_lemma(store, &[!a, b]);
+                    self.implies(store, &[a, !b])
+                }
+                other => other,
+            };
+            if verdict != Some(false) {
+                self.candidates.pop();
+            }
+            if verdict == Some(true) {
+                self.merge(store, a, b);
+            }
+        }
+    }
+
+    fn merge(&mut self, store: &mut Store, a: Lit, b: Lit) {
+        store.stats.sweep_equivalences += 1;
+        for clause in [[!a, b], [a, !b]] {
+            store.derive(&clause, None);
+            self.solver.add(&clause);
+        }
+        let representative =
+            self.classes.merge(self.classes.find(a), self.classes.find(b), |_| {}).var();
+        store.vars.set(representative, Flag::Sweep);
+        self.schedule.push(representative);
+    }
+}

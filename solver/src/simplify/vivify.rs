@@ -1,0 +1,296 @@
+//! Vivification (Piette, Hamadi and Saïs, ECAI 2008; Luo et al., IJCAI 2017): make a clause's
+//! literals false one by one and propagate without it. An early conflict, or a literal that
+//! propagation decides, shows that part of the clause will do, or that it is not needed at all.
+
+use std::cmp::Reverse;
+
+use crate::Lit;
+use crate::clauses::Clauses;
+use crate::effort::{Backoff, Budget};
+use crate::search::Tiers;
+use crate::store::{Antecedent, ClauseRef, Conflict, Header, Level, LitTable, Reason, Store};
+
+/// The shares of the budget for tiers 1, 2 and 3 and for the irredundant clauses. What one leaves
+/// goes to the next.
+const SHARES: [u64; 4] = [3, 3, 1, 3];
+const IRREDUNDANT: usize = 3;
+
+/// Vivifying irredundant clauses pays if it changes one in this many.
+const PAYING_SHARE: u64 = 100;
+
+#[derive(Clone, Default)]
+pub(super) struct Vivifier {
+    irredundant: Backoff,
+}
+
+impl Vivifier {
+    pub(super) fn run(&mut self, store: &mut Store, budget: Budget, Tiers(tier1, tier2): Tiers) {
+        let tier_of = |header: &Header| match header.is_learned() {
+            true => usize::from(header.glue > tier1) + usize::from(header.glue > tier2),
+            false => IRREDUNDANT,
+        };
+        let tiers = if self.irredundant.skips() { IRREDUNDANT } else { SHARES.len() };
+        let mut checker =
+            Checker { in_clause: LitTable::filled(store.vars.len(), false), ..Default::default() };
+        for tier in 0..tiers {
+            let share = budget.part(store, SHARES[tier], SHARES[tier..].iter().sum());
+            let start =
+                if tier == IRREDUNDANT { ClauseRef::FIRST } else { store.arena.first_learned() };
+            let members = store
+                .arena
+                .iter_from(start)
+                .filter(|&clause| tier_of(store.arena.header(clause)) == tier);
+            let members: Vec<ClauseRef> = members.collect();
+            let before = store.stats.clone();
+            checker.vivify_all(store, share, &members);
+            if tier == IRREDUNDANT {
+                let changed = store.stats.vivify_shortened + store.stats.vivify_deleted
+                    - before.vivify_shortened
+                    - before.vivify_deleted;
+                self.irredundant.record(
+                    PAYING_SHARE * changed > store.stats.vivify_checks - before.vivify_checks,
+                );
+            }
+        }
+    }
+}
+
+/// The clauses with their literals by falling count, and their order: the untried first, and so
+/// that neighbours begin alike and can share decisions.
+fn schedule(store: &mut Store, members: &[ClauseRef]) -> (Clauses<ClauseRef>, Vec<u32>) {
+    let mut counts = LitTable::filled(store.vars.len(), 0u32);
+    members.iter().flat_map(|&clause| store.arena.lits(clause)).for_each(|&lit| counts[lit] += 1);
+    let rank = |lit: Lit| (Reverse(counts[lit]), lit);
+    let mut candidates = Clauses::default();
+    let mut keys = Vec::with_capacity(members.len());
+    for (at, &clause) in members.iter().enumerate() {
+        candidates.push(store.arena.lits(clause).iter().copied(), clause);
+        let lits = candidates.lits_mut(at);
+        lits.sort_unstable_by_key(|&lit| rank(lit));
+        keys.push((
+            store.arena.header(clause).is_vivified(),
+            [0, 1, 2].map(|at| rank(lits[at])),
+            at as u32,
+        ));
+    }
+    keys.sort_unstable();
+    (candidates, keys.into_iter().map(|key| key.2).collect())
+}
+
+/// Why no more literals need be made false.
+#[derive(Clone, Copy)]
+enum Ending {
+    Conflict(Conflict),
+    /// A literal of the clause became true.
+    Implied(Lit),
+    /// All are false, and nothing came of it.
+    Exhausted,
+}
+
+#[derive(Default)]
+struct Checker {
+    in_clause: LitTable<bool>,
+    /// The candidate's unfixed literals in the order of trial.
+    lits: Vec<Lit>,
+    /// A false literal of each variable that the ending depends on, marked on the trail.
+    involved: Vec<Lit>,
+}
+
+/// What the derivation of an ending went through.
+#[derive(Default)]
+struct Trace {
+    used_learned: bool,
+    /// A clause that is part of the candidate; `Some(None)` for a binary one.
+    subsumer: Option<Option<ClauseRef>>,
+}
+
+impl Checker {
+    fn vivify_all(&mut self, store: &mut Store, budget: Budget, members: &[ClauseRef]) {
+        if budget.is_spent(store) {
+            return;
+        }
+        let (candidates, order) = schedule(store, members);
+        let mut has_wrapped = false;
+        for at in order {
+            if budget.is_spent(store) {
+                break;
+            }
+            let clause = candidates.tag(at as usize);
+            if store.arena.header(clause).is_vivified()
+                && !std::mem::replace(&mut has_wrapped, true)
+            {
+                // All have had their turn: start the next sweep.
+                members
+                    .iter()
+                    .for_each(|&member| store.arena.header_mut(member).set_vivified(false));
+            }
+            store.arena.header_mut(clause).set_vivified(true);
+            self.vivify(store, clause, candidates.lits(at as usize));
+        }
+        store.trail.backtrack(0);
+        store.propagate_root();
+    }
+
+    fn vivify(&mut self, store: &mut Store, clause: ClauseRef, sorted: &[Lit]) {
+        for &lit in &store.arena.lits(clause)[..2] {
+            let assignment = store.trail.assignment(lit);
+            if store.trail.is_true(lit)
+                && assignment.reason == Reason::clause(clause)
+                && assignment.level > 0
+            {
+                store.trail.backtrack(assignment.level - 1);
+            }
+        }
+        if sorted.iter().any(|&lit| store.trail.fixed(lit) == Some(true)) {
+            return store.delete(clause);
+        }
+        store.stats.vivify_checks += 1;
+        self.lits.clear();
+        self.lits.extend(sorted.iter().filter(|&&lit| store.trail.fixed(lit).is_none()));
+        let ending = self.falsify(store, clause);
+
+        sorted.iter().for_each(|&lit| self.in_clause[lit] = true);
+        let trace = self.trace(store, ending);
+        sorted.iter().for_each(|&lit| self.in_clause[lit] = false);
+        self.lits.retain(|&lit| match ending {
+            Ending::Implied(implied) if lit == implied => true,
+            _ => {
+                store.trail.assignment(lit).marks != 0
+                    && store.trail.assignment(lit).reason == Reason::DECISION
+            }
+        });
+        self.involved.drain(..).for_each(|lit| *store.trail.marks_mut(lit) = 0);
+        if let Ending::Conflict(_) = ending {
+            store.trail.backtrack(store.trail.level() - 1);
+        }
+
+        let is_learned = store.arena.header(clause).is_learned();
+        let is_implied = match ending {
+            Ending::Implied(_) => is_learned || !trace.used_learned,
+            Ending::Conflict(_) => !is_learned && !trace.used_learned,
+            Ending::Exhausted => false,
+        };
+        if let Some(subsumer) = trace.subsumer {
+            if let Some(subsumer) =
+                subsumer.filter(|&other| !is_learned && store.arena.header(other).is_learned())
+            {
+                store.make_irredundant(subsumer);
+            }
+            discard(store, clause);
+        } else if self.lits.len() < sorted.len() {
+            self.shorten(store, clause);
+        } else if is_implied {
+            discard(store, clause);
+        } else if let Ending::Exhausted = ending {
+            self.instantiate(store, clause);
+        }
+    }
+
+    /// Makes the literals false in turn, keeping the decisions that the last candidate shares.
+    fn falsify(&self, store: &mut Store, clause: ClauseRef) -> Ending {
+        let mut level: Level = 0;
+        for &lit in &self.lits {
+            let is_settled = store.trail.value(lit) != 0 && store.trail.level_of(lit) <= level;
+            if is_settled && store.trail.is_true(lit) {
+                return Ending::Implied(lit);
+            } else if is_settled {
+                continue;
+            }
+            level += 1;
+            if level > store.trail.level() || store.trail.decision(level) != !lit {
+                store.trail.backtrack(level - 1);
+                store.trail.decide(!lit);
+                if let Some(conflict) = store.propagate_without(clause) {
+                    return Ending::Conflict(conflict);
+                }
+            }
+        }
+        store.trail.backtrack(level);
+        Ending::Exhausted
+    }
+
+    /// Marks all that the ending depends on, back to the decisions.
+    fn trace(&mut self, store: &mut Store, ending: Ending) -> Trace {
+        let mut trace = Trace::default();
+        match ending {
+            Ending::Conflict(conflict) => self.visit(store, conflict, &mut trace),
+            Ending::Implied(lit) => self.involve(store, !lit),
+            Ending::Exhausted => {
+                (0..self.lits.len()).for_each(|at| self.involve(store, self.lits[at]));
+                return trace;
+            }
+        }
+        let mut next = 0;
+        while let Some(&lit) = self.involved.get(next).filter(|_| trace.subsumer.is_none()) {
+            next += 1;
+            match store.trail.assignment(lit).reason.unpack() {
+                Antecedent::Decision => {}
+                Antecedent::Binary(other) => {
+                    self.visit(store, Conflict::Binary([!lit, other]), &mut trace)
+                }
+                Antecedent::Clause(reason) => {
+                    self.visit(store, Conflict::Clause(reason), &mut trace)
+                }
+            }
+        }
+        trace
+    }
+
+    fn visit(&mut self, store: &mut Store, antecedent: Conflict, trace: &mut Trace) {
+        let long = match antecedent {
+            Conflict::Clause(clause) => Some(clause),
+            Conflict::Binary(_) => None,
+        };
+        store.stats.ticks += u64::from(long.is_some());
+        trace.used_learned |= long.is_some_and(|clause| store.arena.header(clause).is_learned());
+        let mut subsumes = true;
+        for at in 0..antecedent.lits(&store.arena).len() {
+            let lit = antecedent.lits(&store.arena)[at];
+            subsumes &= self.in_clause[lit] | (store.trail.level_of(lit) == 0);
+            self.involve(store, lit);
+        }
+        if subsumes {
+            trace.subsumer = Some(long);
+        }
+    }
+
+    #[inline]
+    fn involve(&mut self, store: &mut Store, lit: Lit) {
+        if store.trail.level_of(lit) > 0 && std::mem::replace(store.trail.marks_mut(lit), 1) == 0 {
+            self.involved.push(lit);
+        }
+    }
+
+    /// Replaces the clause by `self.lits`, after undoing enough for two of them to be watched.
+    fn shorten(&mut self, store: &mut Store, clause: ClauseRef) {
+        store.stats.vivify_shortened += 1;
+        let level = |lit: Lit| {
+            if store.trail.value(lit) == 0 { Level::MAX } else { store.trail.level_of(lit) }
+        };
+        self.lits.sort_by_key(|&lit| Reverse(level(lit)));
+        let keep = self.lits.get(1).map_or(0, |&second| level(second) - 1);
+        store.trail.backtrack(keep);
+        store.replace(clause, &self.lits);
+        if keep == 0 {
+            store.propagate_root();
+        }
+    }
+
+    /// With all other literals false the clause implies its last. If that leads to a conflict, the
+    /// others make a clause on their own.
+    fn instantiate(&mut self, store: &mut Store, clause: ClauseRef) {
+        let last = self.lits.pop().expect("a decided literal");
+        store.trail.backtrack(store.trail.level() - 1);
+        store.trail.decide(last);
+        let has_failed = store.propagate_without(clause).is_some();
+        store.trail.backtrack(store.trail.level() - 1);
+        if has_failed {
+            self.shorten(store, clause);
+        }
+    }
+}
+
+fn discard(store: &mut Store, clause: ClauseRef) {
+    store.stats.vivify_deleted += 1;
+    store.delete(clause);
+}
