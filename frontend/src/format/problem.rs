@@ -33,7 +33,7 @@ pub enum Shown<'a> {
     Symbol(&'a str),
 }
 
-/// Reads XCSP3, FlatZinc, WCNF, OPB or a DIMACS formula.
+/// Reads XCSP3, FlatZinc, CNF, WCNF, OPB or a DIMACS formula.
 ///
 /// ```
 /// use karc_frontend::format::{self, Input};
@@ -57,7 +57,8 @@ pub fn read(input: &mut Input) -> Result<Problem, ReadError> {
         Format::Wcnf => numbered(boolean::wcnf::read(input)?, Style::Bits),
         Format::Opb => numbered(boolean::opb::read(input)?, Style::Names),
         Format::Sat => numbered(boolean::formula::read(input)?, Style::Literals),
-        clauses @ (Format::Cnf | Format::IncrementalCnf) => {
+        Format::Cnf => numbered(boolean::cnf::read(input)?, Style::Literals),
+        clauses @ Format::IncrementalCnf => {
             return Err(input.invalid(1, format!("expected a constraint model, found {clauses}")));
         }
     };
@@ -133,10 +134,11 @@ impl Problem {
         let first_part = self.model.origin_ids().partition_point(|&id| id < origin);
         match (written.text(), &self.layout, self.model.constraints().get(first_part)) {
             (Some(text), ..) => text.into(),
-            (None, Layout::Numbered(numbering, _), Some(Constraint::Clause(literals))) => {
+            (None, Layout::Numbered(numbering, style), Some(Constraint::Clause(literals))) => {
                 let numbers =
                     literals.iter().map(|&literal| format!("{} ", numbering.number(literal)));
-                format!("h {}0", numbers.collect::<String>()).into()
+                let hard = if *style == Style::Bits { "h " } else { "" };
+                format!("{hard}{}0", numbers.collect::<String>()).into()
             }
             _ => written.kind().into(),
         }

@@ -1,5 +1,6 @@
-//! The formats whose variables are Boolean and known by number: WCNF, OPB and DIMACS formulas.
+//! The formats whose variables are Boolean and known by number: CNF, WCNF, OPB and DIMACS formulas.
 
+pub(super) mod cnf;
 pub(super) mod formula;
 pub(super) mod opb;
 pub(super) mod solution;
