@@ -1,6 +1,6 @@
 //! Another solver's output, in the competitions' convention or in MiniSat's.
 
-use karc_solver::Lit;
+use karc_solver::{Lit, Var};
 
 use super::error::quoted;
 use super::{Input, ReadError};
@@ -69,7 +69,7 @@ impl Answer {
         Ok(Answer { claim, cost, name: input.name().to_owned(), text })
     }
 
-    /// The output again, for a model's own reader of solutions.
+    /// The output again, for [`Problem::parse_solution`](super::Problem::parse_solution).
     pub fn to_input(&self) -> Input {
         Input::from_text(&self.name, &self.text)
     }
@@ -135,21 +135,24 @@ impl Literals {
         self.is_true(lit.var().positive()) != lit.is_negative()
     }
 
-    /// Makes `lit` true and its negation false.
-    pub fn set(&mut self, lit: Lit) {
-        let (word, bit) = (lit.index() / 64, lit.index() % 64);
-        if word >= self.words.len() {
-            self.words.resize(word + 1, 0);
-        }
-        self.words[word] = self.words[word] & !(1 << (bit ^ 1)) | 1 << bit;
+    /// The variables that the answer makes true, in order.
+    pub fn true_variables(&self) -> impl Iterator<Item = Var> {
+        let variables = (0..Var::MAX_DIMACS).take(32 * self.words.len()).map(Var::new);
+        variables.filter(|var| self.is_true(var.positive()))
     }
 }
 
 /// A later literal replaces its negation.
 impl FromIterator<Lit> for Literals {
     fn from_iter<I: IntoIterator<Item = Lit>>(literals: I) -> Literals {
-        let mut assignment = Literals::default();
-        literals.into_iter().for_each(|lit| assignment.set(lit));
-        assignment
+        let mut words = Vec::new();
+        for lit in literals {
+            let (word, bit) = (lit.index() / 64, lit.index() % 64);
+            if word >= words.len() {
+                words.resize(word + 1, 0);
+            }
+            words[word] = words[word] & !(1 << (bit ^ 1)) | 1 << bit;
+        }
+        Literals { words }
     }
 }

@@ -20,6 +20,7 @@
 //! ```
 
 mod cdcl;
+mod explain;
 mod ledger;
 mod network;
 mod optimise;
@@ -33,6 +34,7 @@ use std::ops::ControlFlow;
 
 use karc_solver::{Solver, Stop};
 
+pub use self::explain::{Explanation, explain};
 use self::ledger::Ledger;
 pub use self::options::{Engine, Goal, SolveOptions, Tuning};
 pub use self::outcome::{Observer, Outcome, Solution, SolveError, Verdict};
