@@ -6,7 +6,9 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 use karc_checker::{Checker, Formula, System, Trace};
 use karc_frontend::format::dimacs::{Reader, Writer};
-use karc_frontend::format::{Answer, Claim, Format, Input, ReadError};
+use karc_frontend::format::{self, Answer, Claim, Format, Input, ReadError};
+use karc_frontend::model::Violation;
+use karc_frontend::solve;
 use karc_solver::Lit;
 
 use crate::session::{Common, Output, Session, Verdict};
@@ -74,7 +76,7 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result<()> {
             }
             match format {
                 Format::Cnf | Format::IncrementalCnf => check_model(input, &answer)?,
-                _ => bail!("{}: no reader for {format}", input.name()),
+                _ => check_solution(session, input, &answer)?,
             }
         }
     }
@@ -85,6 +87,33 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result<()> {
 fn check_model(mut input: Input, answer: &Answer) -> Result<()> {
     let model = answer.assignment()?;
     crate::assignment::check_against_file(&mut input, |lit| model.is_true(lit))
+}
+
+fn check_solution(session: &Session, mut input: Input, answer: &Answer) -> Result<()> {
+    let problem = format::read(&mut input)?;
+    let given = problem.parse_solution(&mut answer.to_input())?;
+    let values = solve::complete(&problem.model, &given, &session.stop)?;
+    let values =
+        values.with_context(|| format!("{}: no solution has the values given", input.name()))?;
+    let cost = problem.model.check(&values).map_err(|violation| {
+        let written = match violation {
+            Violation::Constraint { index, .. } => {
+                format!(
+                    ": {}",
+                    crate::explain::wording(&problem, problem.model.origin_ids()[index])
+                )
+            }
+            _ => String::new(),
+        };
+        anyhow::anyhow!("{}: {violation}{written}", input.name())
+    })?;
+    let Some(cost) = cost else { return Ok(()) };
+    if let Some(claimed) = answer.cost.filter(|&claimed| claimed != cost) {
+        bail!("the answer claims the cost {claimed}, but its solution costs {cost}");
+    }
+    session.report.comment("the solution and its cost are checked; that it is the best one is not");
+    session.report.cost(cost);
+    Ok(())
 }
 
 fn check_proof(args: &Args, session: &Session, mut input: Input, path: &Path) -> Result<()> {

@@ -2,17 +2,23 @@
 
 mod assignment;
 mod check;
+mod decode;
+mod encode;
+mod explain;
 mod fzn;
-#[allow(dead_code, unused_imports, reason = "parts of it serve only the subcommands")]
+mod manual;
 mod session;
 mod settings;
+mod simplify;
+mod solution;
 mod solve;
+mod stored;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 const AFTER_HELP: &str = "\
-The format (DIMACS CNF, iCNF, WCNF and SAT, XCSP3, OPB) and the compression (gzip, xz, lzma, bzip2,
-zstd) are recognised from the content.
+The format (DIMACS CNF, iCNF, WCNF and SAT, XCSP3, OPB, FlatZinc) and the compression (gzip, xz,
+lzma, bzip2, zstd) are recognised from the content.
 
 Exit status: 10 satisfiable, 20 unsatisfiable, 30 optimum found, 0 unknown, 1 error or unsupported.";
 
@@ -39,6 +45,18 @@ enum Command {
     Check(check::Args),
     /// Solve FlatZinc for MiniZinc, or install karc as its solver
     Fzn(fzn::Args),
+    /// Print a minimal set of constraints that cannot hold together
+    Explain(explain::Args),
+    /// Write a model as DIMACS CNF for any SAT solver
+    Encode(encode::Args),
+    /// Write a simplified CNF for other tools
+    Simplify(simplify::Args),
+    /// Turn a solver's answer to an encoded or simplified file into one to the original
+    Decode(decode::Args),
+    /// Print a completion script for a shell
+    Completions(manual::CompletionsArgs),
+    /// Print the man page
+    Man(manual::ManArgs),
 }
 
 fn main() {
@@ -51,5 +69,13 @@ fn main() {
         None => cli.solve.common.run(|session| solve::run(&cli.solve, session)),
         Some(Command::Check(args)) => args.common.run(|session| check::run(args, session)),
         Some(Command::Fzn(args)) => fzn::run(args),
+        Some(Command::Explain(args)) => args.common.run(|session| explain::run(args, session)),
+        Some(Command::Encode(args)) => args.common.run(|session| encode::run(args, session)),
+        Some(Command::Simplify(args)) => args.common.run(|session| simplify::run(args, session)),
+        Some(Command::Decode(args)) => args.common.run(|session| decode::run(args, session)),
+        Some(Command::Completions(args)) => {
+            session::run_plain(|| manual::completions(args, Cli::command()))
+        }
+        Some(Command::Man(args)) => session::run_plain(|| manual::man(args, Cli::command())),
     }
 }

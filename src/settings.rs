@@ -2,56 +2,82 @@
 
 use std::fmt::Write;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Error, Result};
+use karc_frontend::encode::kac;
+use karc_frontend::solve::{self, SolveOptions};
 use karc_solver::{Options, Solver};
 
 use crate::session::Session;
 
-/// The options of every subcommand that runs the solver.
+pub(crate) const ENCODING_HELP: &str = "How constraints become clauses: auto, direct, support, \
+    k-ac:K, mixed, mixed:M, ij:I,J, pic, pc, order or log";
+
+/// The options of every subcommand that encodes or solves.
 #[derive(clap::Args, Debug)]
 pub(crate) struct Settings {
     /// Seed of the random choices; one input and one seed give one run
     #[arg(long, value_name = "N", help_heading = "Search")]
     seed: Option<u64>,
 
-    /// Set one of the options that --help lists; may be repeated
+    /// Set one of the options that `karc --help` lists; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment, help_heading = "Search")]
     set: Vec<(String, String)>,
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    Ok((name.to_owned(), value.to_owned()))
+    Ok((name.replace('_', "-"), value.to_owned()))
 }
 
 impl Settings {
-    /// The solver's options, with every `--set` applied.
-    pub(crate) fn options(&self) -> Result<Options> {
-        let mut options = Options::default();
+    /// The options of the SAT solver and of the front-end, with each `--set` sent to its table.
+    fn apply(&self) -> Result<(Options, SolveOptions)> {
+        let (mut solver, mut models) = (Options::default(), SolveOptions::default());
         for (name, value) in &self.set {
-            options.set(name, value).context("--set (karc --help lists the options)")?;
+            let set = if kac::Tuning::TABLE.iter().any(|row| row.name == name) {
+                models.encode.tuning.set(name, value).map_err(Error::msg)
+            } else if solve::Tuning::TABLE.iter().any(|row| row.name == name) {
+                models.tuning.set(name, value).map_err(Error::msg)
+            } else {
+                solver.set(name, value).map_err(Error::from)
+            };
+            set.context("--set (karc --help lists the options)")?;
         }
         if let Some(seed) = self.seed {
-            options.set("seed", &seed.to_string())?;
+            solver.set("seed", &seed.to_string())?;
         }
-        Ok(options)
+        models.seed = solver.get("seed").unwrap_or_default();
+        Ok((solver, models))
     }
 
     /// A solver with these options that obeys the session's stop.
     pub(crate) fn solver(&self, session: &Session) -> Result<Solver> {
-        let mut solver = Solver::with_options(self.options()?);
+        let mut solver = Solver::with_options(self.apply()?.0);
         solver.set_stop(session.stop.clone());
         Ok(solver)
     }
+
+    /// The front-end's options, under the session's limits.
+    pub(crate) fn for_models(&self, session: &Session) -> Result<SolveOptions> {
+        let mut options = self.apply()?.1;
+        options.encode.stop = session.stop.clone();
+        options.memory_limit = session.memory_limit().unwrap_or(options.memory_limit);
+        Ok(options)
+    }
 }
 
-/// The table of options, for `--help`.
+/// All three tables, for `--help` and the man page.
 pub(crate) fn help() -> String {
+    let of_solver =
+        Options::TABLE.iter().map(|row| (row.name, row.default, row.min, row.max, row.help));
+    let of_models = kac::Tuning::TABLE.iter().chain(solve::Tuning::TABLE);
+    let rows =
+        of_solver.chain(of_models.map(|row| (row.name, row.default, row.min, row.max, row.help)));
     let mut text = "Options for --set, with their defaults and ranges:".to_owned();
-    for option in Options::TABLE {
-        let setting = format!("{}={}", option.name, option.default);
-        let max = if option.max == u64::MAX { String::new() } else { option.max.to_string() };
-        let _ = write!(text, "\n  {setting:<30} {} [{}..{max}]", option.help, option.min);
+    for (name, default, min, max, help) in rows {
+        let setting = format!("{name}={default}");
+        let max = if max == u64::MAX { String::new() } else { max.to_string() };
+        let _ = write!(text, "\n  {setting:<30} {help} [{min}..{max}]");
     }
     text
 }

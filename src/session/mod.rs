@@ -10,7 +10,9 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use clap::{ArgAction, Args};
+use karc_frontend::encode::EncodeError;
 use karc_frontend::format::{Format, Input, ReadError};
+use karc_frontend::solve::SolveError;
 use karc_solver::Stop;
 
 pub(crate) use self::limits::Limits;
@@ -69,20 +71,40 @@ impl Common {
         });
         match outcome {
             Ok(()) => report.close(),
-            Err(error) => {
-                let unsupported =
-                    matches!(error.downcast_ref(), Some(ReadError::Unsupported { .. }));
-                report.fail(&error, unsupported)
-            }
+            Err(error) => report.fail(&error, is_unsupported(&error)),
         }
     }
 }
 
+/// Runs a subcommand that has no limits and no report, and ends the process.
+pub(crate) fn run_plain(body: impl FnOnce() -> Result<()>) -> ! {
+    start_logging(0);
+    exit(body().inspect_err(|error| log::error!("{error:#}")).is_err().into())
+}
+
 fn is_stop(error: &anyhow::Error) -> bool {
     matches!(error.downcast_ref(), Some(ReadError::Stopped))
+        || matches!(as_encode_error(error), Some(EncodeError::Stopped))
+}
+
+fn is_unsupported(error: &anyhow::Error) -> bool {
+    matches!(error.downcast_ref(), Some(ReadError::Unsupported { .. }))
+        || matches!(as_encode_error(error), Some(EncodeError::Overflow { .. }))
+}
+
+fn as_encode_error(error: &anyhow::Error) -> Option<&EncodeError> {
+    match error.downcast_ref() {
+        Some(SolveError::Encode(error)) => Some(error),
+        _ => error.downcast_ref(),
+    }
 }
 
 impl Session<'_> {
+    /// The memory limit in bytes, if one was given.
+    pub(crate) fn memory_limit(&self) -> Option<u64> {
+        self.common.limits.memory_limit.map(|megabytes| u64::from(megabytes) << 20)
+    }
+
     /// Opens the problem file, or standard input for `-`.
     pub(crate) fn open(&self, path: &Path) -> Result<Input> {
         let mut input = Input::open(path, self.stop.clone())?;

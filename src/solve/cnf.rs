@@ -26,9 +26,6 @@ pub(super) fn solve(
     mut solver: Solver,
 ) -> Result<()> {
     let report = session.report;
-    if args.enumerates() {
-        report.begin_enumeration();
-    }
     args.proof.start(&mut solver)?;
     let (mut reader, mut clauses) = (Reader::new(&mut input), Clauses::default());
     while let Some(clause) = reader.next_clause()? {

@@ -2,16 +2,19 @@
 
 mod cnf;
 mod incremental;
+mod model;
 mod progress;
 mod proof;
+mod refuted;
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use karc_frontend::format::Format;
 use karc_solver::Solver;
 
+use self::model::ModelArgs;
 use self::proof::ProofArgs;
 use crate::session::{Common, Session};
 use crate::settings::Settings;
@@ -51,6 +54,9 @@ pub(crate) struct Args {
 
     #[command(flatten)]
     pub(crate) common: Common,
+
+    #[command(flatten)]
+    model: ModelArgs,
 }
 
 impl Args {
@@ -76,11 +82,19 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result<()> {
     let format = input.format()?;
     report.comment(format_args!("reading {} as {format}", input.name()));
     progress::show(&mut solver, report);
-    match format {
-        Format::Cnf => cnf::solve(args, session, input, solver),
-        Format::IncrementalCnf => incremental::solve(args, session, input, solver),
-        format => bail!("{}: no reader for {format}", input.name()),
+    if args.enumerates() && format != Format::IncrementalCnf {
+        report.begin_enumeration();
     }
+    let as_clauses = match format {
+        _ if args.model.needs_model() => return model::solve(args, session, input, solver),
+        Format::Cnf => cnf::solve,
+        Format::IncrementalCnf => incremental::solve,
+        _ => return model::solve(args, session, input, solver),
+    };
+    if args.model.has_encoding() {
+        log::warn!("{}: --encoding has no effect on clauses", input.name());
+    }
+    as_clauses(args, session, input, solver)
 }
 
 /// What every run does between the end of its search and its answer.

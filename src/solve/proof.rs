@@ -29,7 +29,7 @@ pub(super) struct ProofArgs {
 
     /// Let the proof replace a file that looks like a formula
     #[arg(short, long, help_heading = "Proof")]
-    force: bool,
+    pub(super) force: bool,
 }
 
 impl ProofArgs {

@@ -5,4 +5,7 @@ mod cnf;
 mod harness;
 mod incremental;
 mod limits;
+mod manual;
+mod models;
 mod proof;
+mod stored;

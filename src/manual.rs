@@ -1,0 +1,40 @@
+//! `karc completions` and `karc man`, both generated from the argument definitions.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Command;
+use clap_complete::Shell;
+
+use crate::session::Stdout;
+
+#[derive(clap::Args, Debug)]
+pub(crate) struct CompletionsArgs {
+    shell: Shell,
+}
+
+#[derive(clap::Args, Debug)]
+pub(crate) struct ManArgs {
+    /// Write karc.1 and a page for each subcommand into this folder, and print nothing
+    #[arg(value_hint = clap::ValueHint::DirPath)]
+    folder: Option<PathBuf>,
+}
+
+pub(crate) fn completions(args: &CompletionsArgs, mut command: Command) -> Result<()> {
+    // The generator panics on a write error, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut command, "karc", &mut script);
+    Stdout.write_all(&script)?;
+    Ok(Stdout.flush()?)
+}
+
+pub(crate) fn man(args: &ManArgs, command: Command) -> Result<()> {
+    let Some(folder) = &args.folder else {
+        clap_mangen::Man::new(command).render(&mut Stdout)?;
+        return Ok(Stdout.flush()?);
+    };
+    let written =
+        std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(command, folder));
+    written.with_context(|| format!("{}: cannot write", folder.display()))
+}

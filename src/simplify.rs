@@ -1,0 +1,67 @@
+//! `karc simplify`: a preprocessed formula for other tools.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use karc_frontend::format::Format;
+use karc_frontend::format::dimacs::{Reader, Writer};
+
+use crate::session::{Common, Session, Verdict};
+use crate::settings::Settings;
+use crate::stored::simplified;
+
+#[derive(clap::Args, Debug)]
+pub(crate) struct Args {
+    /// The formula
+    #[arg(value_name = "FILE.cnf")]
+    file: PathBuf,
+
+    /// Write the result here and not to standard output
+    #[arg(short, long, value_name = "OUT.cnf")]
+    output: Option<PathBuf>,
+
+    #[command(flatten)]
+    settings: Settings,
+
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+pub(crate) fn run(args: &Args, session: &Session) -> Result<()> {
+    let report = session.report;
+    report.keep(Verdict::Unfinished, None);
+    let mut solver = args.settings.solver(session)?;
+    let mut input = session.open(&args.file)?;
+    let format = input.format()?;
+    ensure!(
+        format == Format::Cnf,
+        "{}: expected CNF, found {format}; `karc encode` makes CNF",
+        input.name()
+    );
+    let mut out = Writer::new(session.create(args.output.as_deref(), &[&args.file])?);
+    let mut reader = Reader::new(&mut input);
+    while let Some(clause) = reader.next_clause()? {
+        solver.add_clause(clause);
+    }
+    let result = solver.simplify();
+
+    let mut used: Vec<_> = result.clauses.iter().flatten().map(|lit| lit.var()).collect();
+    used.sort_unstable();
+    used.dedup();
+    let highest = used.last().map_or(0, |var| var.index() + 1);
+    simplified::write(&mut out, reader.variables(), &result.reconstruction);
+    out.header(highest as u64, result.clauses.len() as u64);
+    result.clauses.iter().for_each(|clause| out.clause(clause));
+    out.finish()?.commit()?;
+
+    let (variables, clauses) = (used.len(), result.clauses.len());
+    report.comment(format_args!(
+        "{} variables and {} clauses became {variables} and {clauses} in {:.2} s",
+        reader.variables(),
+        reader.clauses(),
+        report.resources().0,
+    ));
+    report.member("variables", variables);
+    report.member("clauses", clauses);
+    Ok(())
+}

@@ -1,0 +1,160 @@
+//! Solving, optimising and enumerating for the formats that are read into a model.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use karc_frontend::eliminate::JoinOrder;
+use karc_frontend::encode::{ClauseSink, Encoded, Encoding};
+use karc_frontend::filter::{Consistency, Order};
+use karc_frontend::format::{self, Input, Problem};
+use karc_frontend::solve::{self, Engine, Goal, Observer, Solution};
+use karc_solver::Solver;
+
+use super::refuted::RefutedFormula;
+use super::{Args, wind_up};
+use crate::session::{Printable, Report, Session, Verdict};
+use crate::settings::ENCODING_HELP;
+use crate::solution::{Values, report_sizes};
+
+/// The options that concern a constraint model.
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Constraint models")]
+pub(super) struct ModelArgs {
+    #[arg(long, value_name = "E", default_value_t, help = ENCODING_HELP)]
+    encoding: Encoding,
+
+    /// First remove values by a consistency: ac, nic, nsac, sac or a variant (see `karc filter`)
+    #[arg(long, value_name = "NAME")]
+    filter: Option<Consistency>,
+
+    /// cdcl (the SAT solver), mac or mnsac (backtracking), adc, adc-neg or adc-f (elimination)
+    #[arg(long, value_name = "NAME", default_value = "cdcl")]
+    engine: Engine,
+
+    /// The variable order of mac and mnsac: dom/deg, dom/wdeg or lex
+    #[arg(long, value_name = "NAME")]
+    order: Option<Order>,
+
+    /// The order in which adc-f joins a bucket's constraints: arity or nogoods
+    #[arg(long, value_name = "NAME")]
+    join_order: Option<JoinOrder>,
+}
+
+impl ModelArgs {
+    /// Whether even CNF must be read into a model.
+    pub(super) fn needs_model(&self) -> bool {
+        self.engine != Engine::Cdcl || self.filter.is_some()
+    }
+
+    pub(super) fn has_encoding(&self) -> bool {
+        self.encoding != Encoding::Auto
+    }
+}
+
+/// Prints what a run finds as it is found.
+struct Printer<'a> {
+    args: &'a Args,
+    report: &'a Report,
+    problem: &'a Arc<Problem>,
+    found: u64,
+    refuted: Option<RefutedFormula>,
+}
+
+impl Observer for Printer<'_> {
+    fn solution(&mut self, solution: &Solution) -> ControlFlow<()> {
+        let values =
+            || Values { problem: Arc::clone(self.problem), values: solution.values.clone() };
+        let shown = self.args.prints_solutions().then(values);
+        self.found += 1;
+        if self.args.enumerates() {
+            self.report.enumerated(shown.as_ref().map(|values| values as &dyn Printable));
+        } else {
+            self.report.improved(solution.cost, shown.map(|values| Box::new(values) as _));
+        }
+        if self.args.solutions == Some(self.found) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+
+    fn encoded(&mut self, encoded: &Encoded) {
+        report_sizes(self.report, &self.problem.model, encoded);
+        if let Some(refuted) = &mut self.refuted {
+            refuted.write(Some((self.problem, encoded)));
+        }
+    }
+
+    fn note(&mut self, text: &str) {
+        self.report.comment(text);
+    }
+
+    fn statistic(&mut self, name: &'static str, value: u64) {
+        self.report.statistics([(name, value)]);
+    }
+
+    fn clause_copy(&mut self) -> Option<&mut dyn ClauseSink> {
+        self.refuted.as_mut().map(|refuted| refuted as _)
+    }
+}
+
+pub(super) fn solve(
+    args: &Args,
+    session: &Session,
+    mut input: Input,
+    mut solver: Solver,
+) -> Result<()> {
+    let (report, choices) = (session.report, &args.model);
+    let mut options = args.settings.for_models(session)?;
+    options.goal = match (args.count, args.enumerates()) {
+        (true, _) => Goal::Count,
+        (false, true) => Goal::Enumerate,
+        (false, false) => Goal::Best,
+    };
+    options.encode.encoding = choices.encoding;
+    options.engine = choices.engine;
+    options.filter = choices.filter;
+    options.order = choices.order.unwrap_or(options.order);
+    options.join_order = choices.join_order.unwrap_or(options.join_order);
+    options.conflict_budget = args.conflicts;
+
+    let proof = args.proof.path();
+    ensure!(proof.is_none() || choices.engine == Engine::Cdcl, "only --engine cdcl writes a proof");
+    let refuted =
+        proof.map(|proof| RefutedFormula::new(args, proof, session, &mut input)).transpose()?;
+    let problem = Arc::new(format::read(&mut input)?);
+    let name = input.name().to_owned();
+    drop(input);
+    let model = &problem.model;
+    let (variables, constraints, seconds) =
+        (model.vars().len(), model.origins().len(), report.resources().0);
+    report.comment(format_args!(
+        "read {variables} variables and {constraints} constraints in {seconds:.2} s"
+    ));
+    if proof.is_some() && model.objective().is_some() {
+        log::warn!("a proof can show that there is no solution, but not that one is the best");
+    }
+    args.proof.start(&mut solver)?;
+
+    let mut printer = Printer { args, report, problem: &problem, found: 0, refuted };
+    let outcome = solve::run(model, &options, &mut solver, &mut printer).context(name)?;
+    let verdict = match outcome.verdict() {
+        solve::Verdict::Satisfiable => Verdict::Satisfiable,
+        solve::Verdict::Unsatisfiable => Verdict::Unsatisfiable,
+        solve::Verdict::Optimum => Verdict::Optimum,
+        solve::Verdict::Unknown => Verdict::Unknown,
+    };
+    if let Some(refuted) = printer.refuted {
+        refuted.finish(verdict, &mut solver, report)?;
+    }
+    wind_up(args, session, &mut solver)?;
+    let out_of_budget = args.conflicts.is_some() && args.solutions != Some(printer.found);
+    let is_answered = outcome.complete
+        || verdict == Verdict::Satisfiable && model.objective().is_none() && !args.enumerates();
+    match (outcome.complete, args.enumerates()) {
+        (true, true) => report.finish_exploration(verdict, Some(outcome.count.to_string())),
+        _ if !is_answered && (session.stop.is_requested() || out_of_budget) => report.give_up(),
+        _ => report.finish(verdict, None),
+    }
+}
