@@ -178,11 +178,9 @@ impl Solver {
             });
         let implied = consistent.then(|| {
             let vars = &store.vars;
-            let known = vars.all_permanent().filter(|&lit| vars.is_users(lit));
-            let both = known.flat_map(|lit| [lit, !lit]);
-            let holding =
-                both.filter(|&lit| vars.internal(lit).is_some_and(|lit| store.trail.is_true(lit)));
-            holding.map(|lit| vars.name(lit)).collect()
+            let on_trail = store.trail.lits()[1..].iter().map(|&lit| vars.permanent(lit));
+            let holding = vars.compacted_units().iter().copied().chain(on_trail);
+            holding.filter(|&lit| vars.is_users(lit)).map(|lit| vars.name(lit)).collect()
         });
         store.trail.backtrack(0);
         implied

@@ -11,7 +11,10 @@ impl Search {
         if !self.return_to_root(store) {
             return false;
         }
-        let vars = store.vars.iter();
+        // Encoders number their variables with meaning, often from a circuit's inputs to its outputs.
+        let mut vars: Vec<Var> = store.vars.iter().collect();
+        vars.sort_by_key(|var| store.vars.user(var.positive()));
+        let vars = vars.iter().copied();
         let found = [true, false].into_iter().any(|value| all_one_way(store, value))
             || [true, false].into_iter().any(|value| in_turn(store, vars.clone(), value))
             || [true, false].into_iter().any(|value| in_turn(store, vars.clone().rev(), value));

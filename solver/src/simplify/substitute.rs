@@ -12,6 +12,9 @@ const ROUNDS: usize = 2;
 
 pub(super) fn run(store: &mut Store, budget: Budget) {
     for _ in 0..ROUNDS {
+        if !std::mem::take(&mut store.has_new_binaries) {
+            return;
+        }
         let representatives = find_cycles(store);
         let is_replaced = |&var: &Var| representatives[var.positive()] != var.positive();
         let replaced: Vec<Var> = store.vars.iter().filter(is_replaced).collect();
@@ -117,6 +120,8 @@ fn substitute(store: &mut Store, representatives: &LitTable<Lit>, replaced: &[Va
             store.delete(clause);
         }
     }
+    // The binary clauses that are only renamed close no new cycle.
+    let has_new_binaries = store.has_new_binaries;
     for &var in replaced {
         for lit in [var.positive(), var.negative()] {
             for index in 0..store.watches.binaries(lit).len() {
@@ -130,6 +135,7 @@ fn substitute(store: &mut Store, representatives: &LitTable<Lit>, replaced: &[Va
         }
         store.remove_variable(var, false);
     }
+    store.has_new_binaries = has_new_binaries;
     if store.is_final {
         replaced
             .iter()

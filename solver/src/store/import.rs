@@ -116,6 +116,7 @@ impl Store {
         if let [a, b] = *lits {
             self.intake.binaries.push([a, b]);
             self.binaries += 1;
+            self.has_new_binaries = true;
         } else {
             let clause = self.arena.push(lits, None);
             self.intake.first_long.get_or_insert(clause);

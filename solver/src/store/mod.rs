@@ -53,6 +53,8 @@ pub(crate) struct Store {
     pub(crate) is_final: bool,
     /// Give a literal implied by a chain of binary clauses the chain's start as its reason.
     pub(crate) jump_reasons: bool,
+    /// Whether a binary clause was added since substitution last looked for cycles.
+    pub(crate) has_new_binaries: bool,
     inconsistent: bool,
     binaries: usize,
     links: Links,
@@ -242,6 +244,7 @@ impl Store {
             self.watches.push_binary(a, b);
             self.watches.push_binary(b, a);
             self.binaries += 1;
+            self.has_new_binaries = true;
             return None;
         }
         let clause = self.arena.push(lits, glue);

@@ -63,6 +63,8 @@ pub(crate) struct Variables {
     /// Internal to permanent.
     permanent: VarTable<Var>,
     flags: VarTable<u8>,
+    /// The true literals of the fixed variables that compaction has dropped.
+    compacted_units: Vec<Permanent>,
     /// One more than the largest index that the user has mentioned or been given.
     user_bound: u32,
     /// One more than the largest index under which an extension is shown.
@@ -203,6 +205,10 @@ impl Variables {
         self.removed += 1;
     }
 
+    pub(crate) fn compacted_units(&self) -> &[Permanent] {
+        &self.compacted_units
+    }
+
     /// How many internal variables are removed.
     pub(crate) fn removed(&self) -> usize {
         self.removed
@@ -210,7 +216,11 @@ impl Variables {
 
     pub(super) fn renumber(&mut self, kept: &[Var], rename: impl Fn(Lit) -> Lit) {
         for var in self.iter().filter(|&var| self.flags[var] & Flag::Removed as u8 == 0) {
-            self.internal[self.permanent[var].index()] = rename(var.positive());
+            let (permanent, new) = (self.permanent[var], rename(var.positive()));
+            self.internal[permanent.index()] = new;
+            if new.var() == TRUE.var() {
+                self.compacted_units.push(Permanent(permanent.lit(new == TRUE)));
+            }
         }
         self.permanent.retain(kept);
         self.flags.retain(kept);

@@ -6,18 +6,18 @@ mod extract;
 mod normal;
 
 use std::collections::VecDeque;
-use std::hash::BuildHasher;
 
 use normal::{Form, normalize};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::classes::Classes;
+use super::deduplicate::scatter;
 use crate::clauses::{Clauses, Groups};
 use crate::effort::Budget;
 use crate::store::{Store, TRUE};
 use crate::{Lit, Var};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
     And,
     Xor,
@@ -37,8 +37,9 @@ struct Closure {
     /// The gates that read each variable.
     readers: Groups,
     classes: Classes,
-    /// The last gate whose normal form had each hash.
-    by_hash: FxHashMap<u32, u32>,
+    /// The last gate whose normal form had each hash. A collision would lose a merge, and with it
+    /// all merges above it in the circuit, so 32 bits are too few.
+    by_hash: FxHashMap<u64, u32>,
     queue: VecDeque<u32>,
     is_queued: Vec<bool>,
     /// The readers of the root literals before this position have been queued.
@@ -109,7 +110,7 @@ impl Closure {
             Form::Lit(lit) => return self.equate(store, output, lit, &[gate]),
             Form::Gate { kind, negated } => (kind, negated),
         };
-        let hash = FxBuildHasher.hash_one((kind, &*inputs)) as u32;
+        let hash = inputs.iter().fold(kind as u64, |hash, &lit| hash.rotate_left(21).wrapping_add(scatter(lit)));
         if let Some(other) = self.by_hash.insert(hash, gate as u32).map(|other| other as usize)
             && let Form::Gate { kind: other_kind, negated: other_negated } =
                 self.form(store, other, other_inputs)
