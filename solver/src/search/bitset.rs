@@ -24,6 +24,18 @@ impl Bitset {
         self.words[number / 64] &= !(1 << (number % 64));
     }
 
+    /// Removes the members within `range`, which are all there are, and lists them ascending.
+    pub(super) fn drain_into(&mut self, range: std::ops::Range<usize>, list: &mut Vec<u32>) {
+        for at in range.start / 64..range.end.div_ceil(64) {
+            let mut word = std::mem::take(&mut self.words[at]);
+            list.extend((0..word.count_ones()).map(|_| {
+                let bit = word.trailing_zeros();
+                word &= word.wrapping_sub(1);
+                64 * at as u32 + bit
+            }));
+        }
+    }
+
     /// The largest member, given that none is above `bound`.
     #[inline(always)]
     pub(super) fn largest(&self, bound: usize) -> Option<usize> {

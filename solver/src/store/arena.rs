@@ -161,9 +161,20 @@ impl Arena {
         self.words[at] != FILLER && len > 2 && at + HEADER_WORDS + len <= self.words.len()
     }
 
+    /// Starts loading a clause.
     #[inline(always)]
     pub(crate) fn prefetch(&self, clause: ClauseRef) {
         prefetch(self.words.as_ptr().wrapping_add(clause.0 as usize + HEADER_WORDS));
+    }
+
+    /// The first two literals.
+    #[inline(always)]
+    pub(super) fn watched(&self, clause: ClauseRef) -> [Lit; 2] {
+        debug_assert!(self.holds(clause));
+        // SAFETY: the header is followed by three literals or more.
+        unsafe {
+            self.words.as_ptr().add(clause.0 as usize + HEADER_WORDS).cast::<[Lit; 2]>().read()
+        }
     }
 
     /// Gives a clause new literals, no more than it had.

@@ -1,11 +1,19 @@
 //! Unit propagation with two watched literals: where most of the time goes.
 //!
-//! A watch list is handled in three steps. The first picks out, without branching, the watches
-//! whose blocker is not true, so the least predictable test of all costs no mispredictions. The
-//! second visits their clauses, whose loads overlap because all addresses are known. The third
-//! moves the watches that found a new literal.
+//! The time goes to mispredicted branches and to waiting for memory, so pending literals are taken
+//! a batch at a time, and each step runs over the whole batch:
+//!
+//! 1. follow the binary clauses, which may lengthen the batch;
+//! 2. pick out, without branching, the watches whose blocker is not true;
+//! 3. of these, again without branching, the clauses whose other watch is not true. All addresses
+//!    are known, so the loads overlap;
+//! 4. look for a new watch in each, or else imply a literal;
+//! 5. move the watches that found one.
 
-use super::{Antecedent, Arena, ClauseRef, Header, Level, Links, Reason, Store, Trail, Watch};
+use super::watches::Place;
+use super::{
+    Antecedent, Arena, ClauseRef, Header, Level, Links, Reason, Store, TRUE, Trail, Watches,
+};
 use crate::Lit;
 
 /// A clause whose literals are all false.
@@ -25,29 +33,23 @@ impl Conflict {
     }
 }
 
+/// A watch on its way through the steps.
 #[derive(Clone, Copy)]
-struct Move {
-    from: u32,
+struct Visit {
+    falsified: Lit,
+    /// The watch's place in the pool.
+    place: Place,
+    clause: ClauseRef,
+    /// The literal that takes over the watch, once one is found.
     to: Lit,
-    watch: Watch,
 }
 
-/// Both vectors are at least as long as the list in hand.
+/// Has room for all watches of the batch in hand.
 #[derive(Default)]
-pub(super) struct Scratch {
-    visits: Vec<u32>,
-    moves: Vec<Move>,
-}
+pub(super) struct Scratch(Vec<Visit>);
 
-impl Scratch {
-    #[cold]
-    fn grow(&mut self, watches: usize) {
-        let lit = Lit::from_code(0);
-        let watch = Watch { blocker: lit, clause: ClauseRef::NONE };
-        self.visits.resize(2 * watches, 0);
-        self.moves.resize(2 * watches, Move { from: 0, to: lit, watch });
-    }
-}
+/// Longer batches hide more latency, but do more in vain before a conflict.
+const BATCH: usize = 16;
 
 /// Words of a list that one tick pays for: two cache lines, as neighbours are fetched together.
 const WORDS_PER_TICK: usize = 32;
@@ -71,116 +73,164 @@ impl Store {
     #[inline(never)]
     pub(crate) fn propagate_without(&mut self, ignored: ClauseRef) -> Option<Conflict> {
         debug_assert_eq!(self.links, Links::Watches);
-        let (first, assigned) = (self.trail.propagated, self.trail.lits().len());
-        let mut next = first;
-        let mut ticks = 0;
+        let Self { trail, arena, watches, scratch: Scratch(visits), stats, .. } = self;
+        let (first, assigned) = (trail.propagated, trail.lits().len());
         let mut conflict = None;
-        while conflict.is_none()
-            && let Some(&lit) = self.trail.lits().get(next)
-        {
-            next += 1;
-            if let Some(&following) = self.trail.lits().get(next) {
-                self.watches.prefetch_list(!following);
+        while conflict.is_none() && trail.propagated < trail.lits().len() {
+            let start = trail.propagated;
+            match follow_binaries(trail, watches, self.jump_reasons, &mut stats.ticks) {
+                Err(binary) => conflict = Some(binary),
+                Ok(count) => {
+                    if visits.len() < count {
+                        visits.resize(
+                            2 * count,
+                            Visit {
+                                falsified: TRUE,
+                                place: Place::default(),
+                                clause: ignored,
+                                to: TRUE,
+                            },
+                        );
+                    }
+                    let unblocked = pick_unblocked(trail, watches, start, &mut visits[..count]);
+                    let open = pick_open(trail, arena, watches, &mut visits[..unblocked]);
+                    let moves;
+                    (moves, conflict) =
+                        find_watches(trail, arena, watches, &mut visits[..open], ignored);
+                    move_watches(watches, &visits[..moves]);
+                    stats.ticks += (unblocked + moves) as u64;
+                }
             }
-            let words = self.watches.binaries(!lit).len() + 2 * self.watches.long(!lit).len();
-            ticks += 1 + words.div_ceil(WORDS_PER_TICK);
-            conflict =
-                self.visit_binaries(!lit).or_else(|| self.visit_long(!lit, ignored, &mut ticks));
         }
-        self.trail.propagated = next;
-        self.stats.propagations += (next - first) as u64;
-        self.stats.ticks += (ticks + self.trail.lits().len() - assigned) as u64;
+        stats.propagations += (trail.propagated - first) as u64;
+        stats.ticks += (trail.lits().len() - assigned) as u64;
         conflict
     }
+}
 
-    #[inline(always)]
-    fn visit_binaries(&mut self, falsified: Lit) -> Option<Conflict> {
-        let own = *self.trail.assignment(falsified);
-        let jump = self.jump_reasons && matches!(own.reason.unpack(), Antecedent::Binary(_));
-        let reason = if jump { own.reason } else { Reason::binary(falsified) };
-        for &other in self.watches.binaries(falsified) {
-            let value = self.trail.value(other);
+/// Takes a batch off the trail, and returns how many watches it has.
+#[inline(never)]
+fn follow_binaries(
+    trail: &mut Trail,
+    watches: &Watches,
+    jump: bool,
+    ticks: &mut u64,
+) -> Result<usize, Conflict> {
+    let mut next = trail.propagated;
+    let end = next + BATCH;
+    let (mut count, mut spent) = (0, 0);
+    let mut conflict = None;
+    'batch: while next < end
+        && let Some(&lit) = trail.lits().get(next)
+    {
+        next += 1;
+        if let Some(&following) = trail.lits().get(next) {
+            watches.prefetch_list(!following);
+        }
+        let (binaries, long) = (watches.binaries(!lit), watches.long(!lit).len());
+        count += long;
+        spent += 1 + (binaries.len() + 2 * long).div_ceil(WORDS_PER_TICK);
+        let own = *trail.assignment(lit);
+        let jumps = jump && matches!(own.reason.unpack(), Antecedent::Binary(_));
+        let reason = if jumps { own.reason } else { Reason::binary(!lit) };
+        for &other in binaries {
+            let value = trail.value(other);
             if value > 0 {
                 continue;
             }
             if value < 0 {
-                return Some(Conflict::Binary([falsified, other]));
+                conflict = Some(Conflict::Binary([!lit, other]));
+                break 'batch;
             }
-            self.watches.prefetch_record(!other);
-            self.trail.assign(other, own.level, reason);
+            watches.prefetch_record(!other);
+            trail.assign(other, own.level, reason);
         }
-        None
     }
+    trail.propagated = next;
+    *ticks += spent as u64;
+    conflict.map_or(Ok(count), Err)
+}
 
-    #[inline(always)]
-    fn visit_long(
-        &mut self,
-        falsified: Lit,
-        ignored: ClauseRef,
-        ticks: &mut usize,
-    ) -> Option<Conflict> {
-        let Self { trail, arena, watches, scratch, .. } = self;
-        let list = watches.long_mut(falsified);
-        if scratch.visits.len() < list.len() {
-            scratch.grow(list.len());
-        }
-        let mut visits = 0;
-        for (index, watch) in list.iter().enumerate() {
-            debug_assert!(visits <= index);
-            // SAFETY: `visits` is at most `index`, and the scratch is as long as the list.
-            unsafe { *scratch.visits.get_unchecked_mut(visits) = index as u32 };
-            visits += usize::from(!trail.is_true(watch.blocker));
-        }
-
-        let mut moves = 0;
-        let mut conflict = None;
-        for (visit, &from) in scratch.visits[..visits].iter().enumerate() {
-            debug_assert!((from as usize) < list.len() && moves <= visit);
-            let ahead = scratch.visits[(visit + 2).min(visits - 1)];
-            // SAFETY: the first step wrote only positions of this list.
-            let watch = unsafe {
-                arena.prefetch(list.get_unchecked(ahead as usize).clause);
-                list.get_unchecked_mut(from as usize)
+/// `visits` has one slot for each watch of the batch that begins at `start`.
+#[inline(never)]
+fn pick_unblocked(trail: &Trail, watches: &Watches, start: usize, visits: &mut [Visit]) -> usize {
+    let mut count = 0;
+    for &lit in &trail.lits()[start..trail.propagated] {
+        for (place, watch) in watches.placed(!lit) {
+            debug_assert!(count < visits.len());
+            // SAFETY: `count` is below the number of watches seen so far, this one included.
+            unsafe {
+                *visits.get_unchecked_mut(count) =
+                    Visit { falsified: !lit, place, clause: watch.clause, to: watch.blocker }
             };
-            let clause = watch.clause;
-            let (header, lits) = arena.clause_mut(clause);
-            let other = falsified.other(lits[0], lits[1]);
-            let value = trail.value(other);
-            *ticks += 1;
-            if value > 0 {
-                watch.blocker = other;
-            } else if let Some(found) = find_watch(trail, header, lits) {
-                let to = std::mem::replace(found, falsified);
-                (lits[0], lits[1]) = (other, to);
-                let watch = Watch { blocker: other, clause };
-                // SAFETY: there are no more moves than visits, and so than watches in the list.
-                unsafe { *scratch.moves.get_unchecked_mut(moves) = Move { from, to, watch } };
-                moves += 1;
-            } else if clause == ignored {
-                continue;
-            } else if value == 0 {
-                let level = implication_level(trail, falsified, other, lits);
-                trail.assign(other, level, Reason::clause(clause));
-            } else {
-                conflict = Some(Conflict::Clause(clause));
-                break;
-            }
+            count += usize::from(!trail.is_true(watch.blocker));
         }
+    }
+    count
+}
 
-        if moves > 0 {
-            *ticks += moves;
-            // From the back, so that the watch which fills a gap is never one that is leaving.
-            let mut len = list.len();
-            for moved in scratch.moves[..moves].iter().rev() {
-                len -= 1;
-                list[moved.from as usize] = list[len];
-            }
-            watches.truncate(falsified, len);
-            for moved in &scratch.moves[..moves] {
-                watches.push(moved.to, moved.watch);
-            }
+/// Makes the other watch each clause's blocker, and keeps the visits where that is not true.
+#[inline(never)]
+fn pick_open(trail: &Trail, arena: &Arena, watches: &mut Watches, visits: &mut [Visit]) -> usize {
+    let mut count = 0;
+    for at in 0..visits.len() {
+        let visit = visits[at];
+        let [a, b] = arena.watched(visit.clause);
+        let other = visit.falsified.other(a, b);
+        watches.set_blocker(visit.place, other);
+        debug_assert!(count <= at);
+        // SAFETY: `count` is at most `at`.
+        unsafe { *visits.get_unchecked_mut(count) = visit };
+        count += usize::from(!trail.is_true(other));
+    }
+    count
+}
+
+/// Keeps the visits whose clause has a new watch, which becomes its second literal.
+#[inline(never)]
+fn find_watches(
+    trail: &mut Trail,
+    arena: &mut Arena,
+    watches: &Watches,
+    visits: &mut [Visit],
+    ignored: ClauseRef,
+) -> (usize, Option<Conflict>) {
+    let mut count = 0;
+    for at in 0..visits.len() {
+        let visit = visits[at];
+        let (header, lits) = arena.clause_mut(visit.clause);
+        let other = visit.falsified.other(lits[0], lits[1]);
+        let value = trail.value(other);
+        if value > 0 {
+            continue;
+        } else if let Some(found) = find_watch(trail, header, lits) {
+            let to = std::mem::replace(found, visit.falsified);
+            (lits[0], lits[1]) = (other, to);
+            watches.prefetch_record(to);
+            debug_assert!(count <= at);
+            // SAFETY: `count` is at most `at`.
+            unsafe { *visits.get_unchecked_mut(count) = Visit { to, ..visit } };
+            count += 1;
+        } else if visit.clause == ignored {
+            continue;
+        } else if value == 0 {
+            let level = implication_level(trail, visit.falsified, other, lits);
+            watches.prefetch_record(!other);
+            trail.assign(other, level, Reason::clause(visit.clause));
+        } else {
+            return (count, Some(Conflict::Clause(visit.clause)));
         }
-        conflict
+    }
+    (count, None)
+}
+
+/// From the back, so that the watch which fills a gap is never one that is still to leave. The
+/// lists that gain a watch are not those of the batch, so no place goes stale.
+#[inline(never)]
+fn move_watches(watches: &mut Watches, moves: &[Visit]) {
+    for visit in moves.iter().rev() {
+        let watch = watches.take(visit.falsified, visit.place);
+        watches.push(visit.to, watch);
     }
 }
 
@@ -189,11 +239,19 @@ impl Store {
 #[inline(always)]
 fn find_watch<'a>(trail: &Trail, header: &mut Header, lits: &'a mut [Lit]) -> Option<&'a mut Lit> {
     let start = header.searched as usize;
-    let found = (start..lits.len())
-        .find(|&at| !trail.is_false(lits[at]))
-        .or_else(|| (2..start).find(|&at| !trail.is_false(lits[at])))?;
-    header.searched = found as u32;
-    Some(&mut lits[found])
+    let mut at = start;
+    loop {
+        debug_assert!(at < lits.len());
+        // SAFETY: `start` lies among the literals, and `at` wraps round at their end.
+        if !trail.is_false(unsafe { *lits.get_unchecked(at) }) {
+            header.searched = at as u32;
+            return Some(&mut lits[at]);
+        }
+        at = std::hint::select_unpredictable(at + 1 == lits.len(), 2, at + 1);
+        if at == start {
+            return None;
+        }
+    }
 }
 
 /// The highest level among the false literals of a clause that implies `implied`.

@@ -43,6 +43,13 @@ impl Reason {
         }
     }
 
+    /// Starts loading the reason if it is `wanted` and a long clause, without branching.
+    #[inline(always)]
+    pub(crate) fn prefetch_if(self, arena: &Arena, wanted: bool) {
+        let offset = std::hint::select_unpredictable(wanted & (self.0 & 1 == 0), self.0 >> 1, 0);
+        arena.prefetch(ClauseRef::from_offset(offset));
+    }
+
     /// The literals of the reason. Those of a long clause include the implied one. `slot` lends
     /// the literal of a binary reason a place in memory.
     #[inline(always)]

@@ -17,6 +17,10 @@ pub(crate) struct Watch {
     pub(crate) clause: ClauseRef,
 }
 
+/// Where a watch lies in the pool. Valid until its list gains an entry or loses a later one.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Place(u32);
+
 const WATCH_WORDS: usize = 2;
 const _: () = assert!(size_of::<Watch>() == WATCH_WORDS * size_of::<Lit>());
 
@@ -102,6 +106,36 @@ impl Watches {
         }
     }
 
+    /// The watches of a list, each with its place.
+    #[inline(always)]
+    pub(super) fn placed(&self, lit: Lit) -> impl Iterator<Item = (Place, Watch)> {
+        let first = self.lists[lit].first_watch();
+        self.long(lit)
+            .iter()
+            .enumerate()
+            .map(move |(at, &watch)| (Place((first + WATCH_WORDS * at) as u32), watch))
+    }
+
+    #[inline(always)]
+    fn at(&mut self, word: usize) -> &mut Watch {
+        debug_assert!(word + WATCH_WORDS <= self.pool.len());
+        // SAFETY: callers pass the first word of a watch's slot in a list, which lies within the pool.
+        unsafe { &mut *self.pool.as_mut_ptr().add(word).cast() }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_blocker(&mut self, place: Place, blocker: Lit) {
+        self.at(place.0 as usize).blocker = blocker;
+    }
+
+    /// Takes a watch out of the list of `lit`, whose last watch fills the gap.
+    #[inline(always)]
+    pub(super) fn take(&mut self, lit: Lit, place: Place) -> Watch {
+        self.lists[lit].watches -= 1;
+        let last = *self.at(self.lists[lit].end());
+        std::mem::replace(self.at(place.0 as usize), last)
+    }
+
     /// Starts loading the record that says where a list is.
     #[inline(always)]
     pub(super) fn prefetch_record(&self, lit: Lit) {
@@ -117,11 +151,8 @@ impl Watches {
     #[inline(always)]
     pub(crate) fn push(&mut self, lit: Lit, watch: Watch) {
         self.make_room(lit);
-        let list = &mut self.lists[lit];
-        debug_assert!(list.words() + WATCH_WORDS <= list.capacity as usize);
-        // SAFETY: `make_room` left two words free in a list that lies within the pool.
-        unsafe { self.pool.as_mut_ptr().add(list.end()).cast::<Watch>().write(watch) };
-        list.watches += 1;
+        *self.at(self.lists[lit].end()) = watch;
+        self.lists[lit].watches += 1;
     }
 
     pub(super) fn push_binary(&mut self, lit: Lit, other: Lit) {

@@ -114,6 +114,7 @@ impl Analyzer {
                     let is_new = assignment.marks & (SEEN | SHRINKING) == 0;
                     *trail.marks_mut(other) |= u32::from(is_new) * SHRINKING;
                     push_if(&mut self.marked, other, is_new);
+                    assignment.reason.prefetch_if(arena, is_new);
                     self.open.insert_if(assignment.position as usize, is_new);
                     open += usize::from(is_new);
                 } else if !self.is_implied(trail, arena, other, depth) {

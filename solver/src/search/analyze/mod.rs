@@ -124,6 +124,7 @@ impl Analyzer {
         let is_new = (assignment.marks == 0) & (assignment.level > 0);
         let is_open = is_new & (assignment.level == store.trail.level());
         *store.trail.marks_mut(lit) = assignment.marks | (u32::from(is_new) * SEEN);
+        assignment.reason.prefetch_if(&store.arena, is_new);
         push_if(&mut self.analyzed, lit, is_new);
         self.open.insert_if(assignment.position as usize, is_open);
         *open += usize::from(is_open);

@@ -6,7 +6,7 @@
 
 use crate::Var;
 use crate::search::bitset::Bitset;
-use crate::store::{TRUE, Trail, VarTable};
+use crate::store::{TRUE, Trail, VarTable, push_if};
 
 #[derive(Clone, Default)]
 pub(super) struct Queue {
@@ -16,11 +16,15 @@ pub(super) struct Queue {
     candidates: Bitset,
     /// No candidate has a higher slot.
     highest: usize,
+    recent: Bitset,
     sorted: Vec<u32>,
 }
 
 /// Stale slots allowed beyond one for each variable, so that small queues are seldom repacked.
 const SPARE_SLOTS: usize = 4096;
+
+/// Slots at the front, for each bumped variable, that are sorted through a bit set.
+const WINDOW_FACTOR: usize = 32;
 
 impl Queue {
     /// Adds the next variable at the front.
@@ -51,13 +55,21 @@ impl Queue {
     }
 
     /// Moves assigned variables to the front, keeping their order among themselves.
-    pub(super) fn bump(&mut self, vars: impl Iterator<Item = Var>) {
+    pub(super) fn bump(&mut self, vars: impl ExactSizeIterator<Item = Var>) {
         if self.slots.len() > 2 * self.slot.variables() + SPARE_SLOTS {
             self.rebuild(self.back_to_front());
         }
         self.sorted.clear();
-        self.sorted.extend(vars.map(|var| self.slot[var]));
+        // Most were bumped lately, and a bit set sorts those in linear time.
+        let window = self.slots.len().saturating_sub(WINDOW_FACTOR * vars.len())..self.slots.len();
+        self.recent.cover(window.end);
+        for slot in vars.map(|var| self.slot[var]) {
+            let is_recent = slot as usize >= window.start;
+            self.recent.insert_if(slot as usize, is_recent);
+            push_if(&mut self.sorted, slot, !is_recent);
+        }
         self.sorted.sort_unstable();
+        self.recent.drain_into(window, &mut self.sorted);
         self.candidates.cover(self.slots.len() + self.sorted.len());
         for &old in &self.sorted {
             let var = self.slots[old as usize];

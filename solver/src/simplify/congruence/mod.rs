@@ -110,7 +110,9 @@ impl Closure {
             Form::Lit(lit) => return self.equate(store, output, lit, &[gate]),
             Form::Gate { kind, negated } => (kind, negated),
         };
-        let hash = inputs.iter().fold(kind as u64, |hash, &lit| hash.rotate_left(21).wrapping_add(scatter(lit)));
+        let hash = inputs
+            .iter()
+            .fold(kind as u64, |hash, &lit| hash.rotate_left(21).wrapping_add(scatter(lit)));
         if let Some(other) = self.by_hash.insert(hash, gate as u32).map(|other| other as usize)
             && let Form::Gate { kind: other_kind, negated: other_negated } =
                 self.form(store, other, other_inputs)
