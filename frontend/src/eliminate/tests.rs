@@ -29,6 +29,16 @@ fn random_clauses(seed: u64, variables: usize, clauses: usize, length: usize) ->
     model
 }
 
+/// Sets of several words.
+fn wide_domains(rng: &mut samples::Random) -> Model {
+    let mut model = Model::new();
+    let x = [70, 3, 66].map(|size| model.var("x", 0..size));
+    for (scope, allowed) in [([x[0], x[1]], 60), ([x[1], x[2]], 60), ([x[0], x[2]], 4)] {
+        model.post(samples::scattered(rng, &scope, allowed));
+    }
+    model
+}
+
 #[test]
 fn solutions_and_counts_are_the_evaluators() {
     for seed in 0..600 {
@@ -36,7 +46,7 @@ fn solutions_and_counts_are_the_evaluators() {
         let mut model = match seed % 6 {
             0 => samples::tables(rng, 6, 4, 3),
             1 => random_clauses(seed, 8, 20, 3),
-            2 if seed % 60 == 2 => samples::tables(rng, 2, 140, 2),
+            2 if seed % 60 == 2 => wide_domains(rng),
             _ => samples::assorted(rng),
         };
         if seed % 5 == 0 {

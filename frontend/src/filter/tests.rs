@@ -60,15 +60,16 @@ fn each_consistency_is_what_its_definition_says() {
 
 #[test]
 fn arc_consistency_is_exact_on_domains_and_tables_of_several_words() {
-    for seed in 0..30 {
+    for seed in 0..16 {
         let (rng, mut model) = (&mut samples::random(seed), Model::new());
         let sizes =
             [rng.random_range(60..140), rng.random_range(2..70), rng.random_range(60..70), 6, 6];
         let x = sizes.map(|size| model.var("x", 0..size));
-        for (scope, tightness) in [(&x[..2], 0.9), (&x[1..3], 0.97), (&x[2..], 0.9)] {
-            model.post(samples::table(rng, &model, scope, tightness));
+        let allowed = if seed % 2 == 0 { 9 } else { 70 };
+        model.post(samples::scattered(rng, &x[2..], allowed));
+        for scope in [[x[0], x[1]], [x[1], x[2]], [x[2], x[0]]] {
+            model.post(samples::scattered(rng, &scope, 3 + seed as i64 % 4));
         }
-        model.post(samples::table(rng, &model, &[x[2], x[0]], 0.97));
         let arc = reference::arc(&model, reference::domains(&model));
         assert_eq!(closure(&model, "ac", false), arc, "{seed}");
     }

@@ -54,6 +54,16 @@ pub(crate) fn table(
     extension(scope, &rows, supports)
 }
 
+/// A constraint that scatters its supports like a random table, `allowed` in 97, but that the
+/// evaluator checks at once however large the domains are.
+pub(crate) fn scattered(rng: &mut Random, scope: &[VarId], allowed: i64) -> Constraint {
+    let mut hash = Expr::from(rng.random_range(0..97));
+    for &var in scope {
+        hash = (hash + var) * (var + rng.random_range(1..1000)) % 1009;
+    }
+    (hash % 97).below(allowed).into()
+}
+
 /// Tables on distinct variables, of arities up to `arity`, near the threshold of satisfiability.
 pub(crate) fn tables(rng: &mut Random, count: usize, values: usize, arity: usize) -> Model {
     let mut model = variables(rng, count, values.div_ceil(2).max(2), values);

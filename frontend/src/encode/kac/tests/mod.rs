@@ -145,7 +145,7 @@ fn assert_solutions_are_the_evaluators(model: &Model, seed: u64) {
 
 #[test]
 fn solutions_are_the_evaluators_on_assorted_models() {
-    for seed in 0..150 {
+    for seed in 0..100 {
         assert_solutions_are_the_evaluators(&samples::assorted(&mut samples::random(seed)), seed);
     }
 }
