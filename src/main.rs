@@ -5,7 +5,9 @@ mod check;
 mod decode;
 mod encode;
 mod explain;
+mod filter;
 mod fzn;
+mod generate;
 mod manual;
 mod session;
 mod settings;
@@ -53,6 +55,10 @@ enum Command {
     Simplify(simplify::Args),
     /// Turn a solver's answer to an encoded or simplified file into one to the original
     Decode(decode::Args),
+    /// Show what a local consistency or an encoding's unit propagation removes
+    Filter(filter::Args),
+    /// Write a seeded instance of a standard family
+    Generate(generate::Args),
     /// Print a completion script for a shell
     Completions(manual::CompletionsArgs),
     /// Print the man page
@@ -73,6 +79,8 @@ fn main() {
         Some(Command::Encode(args)) => args.common.run(|session| encode::run(args, session)),
         Some(Command::Simplify(args)) => args.common.run(|session| simplify::run(args, session)),
         Some(Command::Decode(args)) => args.common.run(|session| decode::run(args, session)),
+        Some(Command::Filter(args)) => args.common.run(|session| filter::run(args, session)),
+        Some(Command::Generate(args)) => session::run_plain(|| generate::run(args)),
         Some(Command::Completions(args)) => {
             session::run_plain(|| manual::completions(args, Cli::command()))
         }

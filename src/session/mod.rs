@@ -118,12 +118,17 @@ impl Session<'_> {
     /// Opens a subcommand's product as [`Output::create`] does. If that is standard output, the
     /// report keeps out of its way.
     pub(crate) fn create(&self, path: Option<&Path>, inputs: &[&Path]) -> Result<Output> {
-        if path.is_none_or(|path| path == Path::new("-") || path == Path::new("/dev/stdout")) {
+        if path.is_none_or(is_stdout) {
             ensure!(!self.common.json, "--json needs standard output, so name an output file");
             self.report.silence();
         }
         Output::create(path, inputs)
     }
+}
+
+/// Whether an output path names standard output.
+pub(crate) fn is_stdout(path: &Path) -> bool {
+    path == Path::new("-") || path == Path::new("/dev/stdout")
 }
 
 /// Sends the libraries' warnings to standard error. `KARC_LOG` overrides the level.

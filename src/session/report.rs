@@ -150,7 +150,6 @@ impl Report {
     }
 
     /// Prints `d NAME VALUE`. In JSON it is the member `name`.
-    #[allow(dead_code, reason = "only `karc filter` has such a line")]
     pub(crate) fn datum(&self, name: &str, value: impl Into<Value> + Display) {
         self.with(|state| state.datum(name, value));
     }

@@ -2,6 +2,8 @@
 
 mod check;
 mod cnf;
+mod filter;
+mod generate;
 mod harness;
 mod incremental;
 mod limits;

@@ -16,3 +16,4 @@ pub use answer::{Answer, Claim, Literals};
 pub use error::{ReadError, printable};
 pub use input::{Format, Input};
 pub use problem::{Problem, Shown, read};
+pub use xcsp3::reduced::{reduced_xcsp3, xcsp3_values};

@@ -26,6 +26,7 @@ mod network;
 mod optimise;
 mod options;
 mod outcome;
+mod propagation;
 #[cfg(test)]
 mod tests;
 
@@ -38,6 +39,7 @@ pub use self::explain::{Explanation, explain};
 use self::ledger::Ledger;
 pub use self::options::{Engine, Goal, SolveOptions, Tuning};
 pub use self::outcome::{Observer, Outcome, Solution, SolveError, Verdict};
+pub use self::propagation::unit_propagation;
 use crate::encode::Encoding;
 use crate::model::{Domain, Model};
 

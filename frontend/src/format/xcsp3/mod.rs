@@ -5,6 +5,7 @@ mod constraints;
 mod content;
 mod kinds;
 mod objective;
+pub(super) mod reduced;
 pub(super) mod solution;
 mod syntax;
 #[cfg(test)]
