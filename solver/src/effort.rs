@@ -27,9 +27,13 @@ impl Budget {
         Self(store.stats.ticks.saturating_add(ticks))
     }
 
+    pub(crate) fn left(self, store: &Store) -> u64 {
+        self.0.saturating_sub(store.stats.ticks)
+    }
+
     /// The given fraction of what is left.
     pub(crate) fn part(self, store: &Store, numerator: u64, denominator: u64) -> Self {
-        Self::new(store, self.0.saturating_sub(store.stats.ticks) / denominator * numerator)
+        Self::new(store, self.left(store) / denominator * numerator)
     }
 
     /// Whether to end: the ticks are used, the formula is refuted, or the user wants to stop.

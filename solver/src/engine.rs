@@ -1,8 +1,9 @@
 //! The search loop.
 
-use crate::search::{Search, Tiers};
+use crate::search::{Search, Solo, Tiers};
+use crate::share::Sharing;
 use crate::simplify::Simplifier;
-use crate::store::{Flag, Level, Store};
+use crate::store::{Flag, Level, Model, Store};
 use crate::{Lit, Options, Progress, Status};
 
 pub(crate) type ProgressCallback = Box<dyn FnMut(&Progress) + Send>;
@@ -15,6 +16,14 @@ pub(crate) struct Engine {
     pub(crate) store: Store,
     pub(crate) search: Search,
     simplifier: Simplifier,
+    /// Lives as long as the formula is the one of the first search.
+    solo: Option<Solo>,
+    /// The last model found.
+    pub(crate) model: Model,
+    pub(crate) sharing: Sharing,
+    /// As the user set them.
+    given_options: Options,
+    /// As they hold for this worker.
     pub(crate) options: Options,
     /// Assumption `i` is the decision of level `i + 1`.
     pub(crate) assumptions: Vec<Lit>,
@@ -26,11 +35,16 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    pub(crate) fn new(options: Options) -> Self {
+    pub(crate) fn new(given_options: Options) -> Self {
+        let options = given_options.for_worker(given_options.worker);
         Self {
             store: Store::new(),
             search: Search::new(&options),
             simplifier: Simplifier::default(),
+            solo: None,
+            model: Model::default(),
+            sharing: Sharing::default(),
+            given_options,
             options,
             assumptions: Vec::new(),
             failed: Vec::new(),
@@ -39,8 +53,24 @@ impl Engine {
         }
     }
 
-    /// Searches until the trail is a model, the formula or an assumption is refuted, or time is up.
-    pub(crate) fn run(&mut self) -> Status {
+    /// A copy at the root, as the `offset`-th worker after this one. The first takes local search along.
+    pub(crate) fn fork(&mut self, offset: usize) -> Self {
+        let options = self.given_options.for_worker(self.given_options.worker + offset as u64);
+        let (mut store, mut search) = (self.store.fork(), self.search.clone());
+        search.change_strategy(&mut store.stats, &options);
+        Self {
+            store,
+            search,
+            simplifier: self.simplifier.clone(),
+            solo: self.solo.take(),
+            assumptions: self.assumptions.clone(),
+            options,
+            ..Self::new(self.given_options.clone())
+        }
+    }
+
+    /// Begins a call, and searches as in [`Engine::resume`].
+    pub(crate) fn run(&mut self, pause_at: u64) -> Status {
         self.failed.clear();
         self.store.stats.solves += 1;
         if self.store.must_halt() && !self.store.is_inconsistent() {
@@ -49,6 +79,12 @@ impl Engine {
         if self.store.stats.solves == 1 {
             self.start();
         }
+        self.resume(pause_at)
+    }
+
+    /// Searches until there is a model, the formula or an assumption is refuted, the user wants to
+    /// stop, or the search ticks reach `pause_at`.
+    pub(crate) fn resume(&mut self, pause_at: u64) -> Status {
         loop {
             let Self { store, search, simplifier, options, .. } = self;
             let (level, assumed) = (store.trail.level() as usize, self.assumptions.len());
@@ -57,9 +93,13 @@ impl Engine {
             } else if !search.propagate(store, options) {
                 continue;
             } else if level >= assumed && store.trail.is_complete() {
+                store.read_model(&mut self.model);
+                self.solo = None;
                 return Status::Satisfiable;
-            } else if store.must_halt() {
+            } else if store.must_halt() || store.stats.search_ticks >= pause_at {
                 return Status::Unknown;
+            } else if self.sharing.is_due(&store.stats) {
+                self.exchange_clauses();
             } else if search.should_reduce(&store.stats) {
                 search.reduce(store, options);
                 self.compact_if_due();
@@ -78,6 +118,11 @@ impl Engine {
                 self.simplify_with(Simplifier::probe, "probe");
             } else if simplifier.should_eliminate(&store.stats) {
                 self.simplify_with(Simplifier::eliminate, "eliminate");
+            } else if let Some(solo) = self.solo.as_mut().filter(|solo| solo.is_due(&store.stats)) {
+                if solo.run(store, &mut search.rng, &mut self.model, options) {
+                    self.solo = None;
+                    return Status::Satisfiable;
+                }
             } else if let Some(&assumption) = self.assumptions.get(level) {
                 if store.trail.is_false(assumption) {
                     self.failed = Search::failed_assumptions(store, assumption);
@@ -94,16 +139,38 @@ impl Engine {
     fn start(&mut self) {
         self.store.jump_reasons = self.store.clause_count() as u64 > self.options.jump_clauses;
         self.report("start");
+        self.store.propagate_root();
         self.simplifier.schedule(&self.store, &self.options);
-        if !self.is_lucky() && self.options.simplify && self.options.preprocess {
+        if self.is_lucky() {
+            return;
+        }
+        if self.is_unguided() {
+            self.solo = Solo::new(&self.store, &self.options);
+        }
+        if self.options.simplify && self.options.preprocess {
             self.simplify_with(Simplifier::preprocess, "preprocess");
             self.is_lucky();
         }
     }
 
+    fn is_unguided(&self) -> bool {
+        self.assumptions.is_empty() && !self.has_hints
+    }
+
     fn is_lucky(&mut self) -> bool {
-        let applies = self.options.lucky && self.assumptions.is_empty() && !self.has_hints;
-        applies && self.search.try_lucky(&mut self.store)
+        self.options.lucky
+            && self.is_unguided()
+            && self.search.try_lucky(&mut self.store, &self.options)
+    }
+
+    fn exchange_clauses(&mut self) {
+        let arrived = self.sharing.exchange(&mut self.store, &self.options);
+        if !arrived.is_empty() && self.search.return_to_root(&mut self.store) {
+            let mut buffer = Vec::new();
+            for (lits, glue) in arrived.iter().flat_map(|parcel| parcel.iter()) {
+                self.store.adopt(lits, glue, &mut buffer);
+            }
+        }
     }
 
     /// Runs a round of simplification at the root.
@@ -133,6 +200,7 @@ impl Engine {
             assumptions.iter().zip(&self.assumptions).take_while(|(new, old)| new == old).count();
         self.search.backtrack(&mut self.store, unchanged as Level);
         self.assumptions = assumptions;
+        self.solo.take_if(|_| !self.store.is_final);
         self.store.watch_new_clauses();
         self.search.grow(&self.store);
         self.store.halt.arm(&self.store.stats);

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 
 use crate::engine::Engine;
 use crate::store::Level;
-use crate::{Solver, Status, Var};
+use crate::{Solver, Status, Var, parallel};
 
 impl Solver {
     /// Calls `visit` once for each assignment of `projection` that extends to a model, with such a
@@ -46,11 +46,10 @@ impl Solver {
         // For each assumption, whether its other branch is done.
         let mut is_second = Vec::new();
         let status = loop {
-            match self.engine.run() {
+            match parallel::run(&mut self.engine) {
                 Status::Unknown => break Status::Unknown,
                 Status::Unsatisfiable => {}
                 Status::Satisfiable => {
-                    self.engine.store.read_model(&mut self.model);
                     if visit(self).is_break() {
                         break Status::Satisfiable;
                     }
@@ -68,25 +67,27 @@ impl Solver {
             assumptions[turn] = !assumptions[turn];
             search.backtrack(store, turn as Level);
         };
-        self.drain_proof();
+        self.engine.store.drain_proof();
         status
     }
 
     /// Assumes values of the model until propagation gives all the projected ones.
     fn descend_to_model(&mut self, projection: &[Var]) {
-        let Engine { store, search, assumptions, .. } = &mut self.engine;
+        let Engine { store, search, assumptions, model, .. } = &mut self.engine;
         search.backtrack(store, assumptions.len() as Level);
-        let mut conflict = store.propagate();
+        // If another thread found the model, this one may not have made all assumptions.
+        let missing = &assumptions[store.trail.level() as usize..];
+        let mut is_consistent =
+            store.propagate().is_none() && missing.iter().all(|&lit| store.assume(lit));
         for var in projection {
             let permanent = store.vars.find(var.positive()).expect("a kept variable");
             let lit = store.vars.internal(permanent).expect("a kept variable");
             if !store.trail.is_assigned(lit.var()) {
-                let lit = lit.negate_if(!self.model.value(permanent));
+                let lit = lit.negate_if(!model.value(permanent));
                 assumptions.push(lit);
-                store.trail.decide(lit);
-                conflict = conflict.or(store.propagate());
+                is_consistent &= store.assume(lit);
             }
         }
-        assert!(conflict.is_none(), "part of a model cannot lead to a conflict");
+        assert!(is_consistent, "part of a model cannot lead to a conflict");
     }
 }

@@ -117,6 +117,11 @@ const LARGE: u64 = 1_000_000_000;
 options! {
     seed: u64 = 0 in 0..=u64::MAX, "seed of the random choices";
     simplify: bool = 1 in 0..=1, "all pre- and inprocessing";
+    threads: u64 = 1 in 0..=1024, "threads that search side by side; 0 for one on each core";
+    worker: u64 = 0 in 0..=LARGE, "number of this solver among several on one formula, which picks its strategy";
+    fork_interval: u64 = 1000 in 0..=LARGE, "thousands of search ticks in a call before further threads start";
+    share_interval: u64 = 1000 in 0..=LARGE, "thousands of ticks between exchanges of clauses";
+    share_glue: u64 = 6 in 0..=1000, "largest glue of a shared clause; lower with many threads";
 
     mode: u64 = 1 in 0..=2, "0 focused mode only, 1 alternate, 2 stable mode only";
     mode_interval: u64 = 1000 in 1..=LARGE, "conflicts in the first focused period";
@@ -136,6 +141,8 @@ options! {
     reduce_interval: u64 = 1000 in 1..=LARGE, "base of the conflicts between deletions of learned clauses";
     rephase_interval: u64 = 1000 in 1..=LARGE, "base of the conflicts between phase resets";
     walk_effort: u64 = 50 in 0..=100000, "local search, per mille of search ticks";
+    solo_effort: u64 = 300 in 0..=100000, "local search on its own while it comes close, per mille of search ticks";
+    bandit: bool = 0 in 0..=1, "let a bandit choose between VSIDS and CHB in stable mode";
     lucky: bool = 1 in 0..=1, "try a few trivial assignments first";
     min_effort: u64 = 10000 in 0..=LARGE, "thousands of search ticks that efforts refer to at least";
 
@@ -157,10 +164,27 @@ options! {
     eliminate_length: u64 = 100 in 2..=LARGE, "longest resolvent";
     gates: bool = 1 in 0..=1, "use equivalence, AND, if-then-else and XOR gates in elimination";
     definitions: bool = 1 in 0..=1, "use general definitions in elimination";
+    parity_effort: u64 = 10 in 0..=100000, "Gaussian elimination, per mille of search ticks";
+    counting_effort: u64 = 10 in 0..=100000, "adding up cardinality constraints, per mille of search ticks";
+    symmetry_effort: u64 = 500 in 0..=100000, "symmetry breaking, per mille of `min_effort`; more while it fixes variables";
     subsume_effort: u64 = 100 in 0..=100000, "forward subsumption, per mille of search ticks";
 }
 
 impl Options {
+    /// The options of the solver with this number in a portfolio. Only the search differs, so all
+    /// preprocess alike and break the same symmetries, which sharing clauses depends on.
+    pub(crate) fn for_worker(&self, worker: u64) -> Self {
+        let mut options = Self { seed: self.seed.wrapping_add(worker << 32), ..self.clone() };
+        if worker > 0 {
+            options.phase ^= worker % 2 == 1;
+            options.bandit |= worker % 4 == 3;
+            options.mode =
+                if self.mode == 1 { [1, 0, 2, 2, 0, 1][worker as usize % 6] } else { self.mode };
+            options.reorder_interval *= u64::from(worker % 3 != 1);
+        }
+        options
+    }
+
     /// Sets an option from text: a whole number, `true` or `false`. A dash in the name may stand
     /// for an underscore.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), OptionError> {

@@ -86,7 +86,7 @@ impl Solver {
         self.assert_open();
         self.engine.prepare(&[]);
         self.engine.simplify_with(Simplifier::exhaust, "simplify");
-        self.drain_proof();
+        self.engine.store.drain_proof();
 
         let store = &self.engine.store;
         let vars = &store.vars;

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use crate::engine::Engine;
 use crate::proof::Proof;
-use crate::store::{Model, TRUE};
-use crate::{Lit, Options, Progress, ProofFormat, Statistics, Stop, Var};
+use crate::store::TRUE;
+use crate::{ClauseBatch, Lit, Options, Progress, ProofFormat, Statistics, Stop, Var, parallel};
 
 /// The answer to a solve call.
 ///
@@ -45,7 +45,6 @@ pub enum Status {
 /// ```
 pub struct Solver {
     pub(crate) engine: Engine,
-    pub(crate) model: Model,
     failed: Vec<Lit>,
 }
 
@@ -73,7 +72,7 @@ impl Solver {
 
     /// A solver with no clauses.
     pub fn with_options(options: Options) -> Self {
-        Self { engine: Engine::new(options), model: Model::default(), failed: Vec::new() }
+        Self { engine: Engine::new(options), failed: Vec::new() }
     }
 
     /// A variable above all that were mentioned or handed out so far.
@@ -123,27 +122,22 @@ impl Solver {
     }
 
     fn run(&mut self, assumptions: &[Lit]) -> Status {
-        let status = self.engine.run();
+        let status = parallel::run(&mut self.engine);
         self.failed.clear();
         self.failed.extend(self.engine.failed.iter().map(|&at| assumptions[at]));
-        if status == Status::Satisfiable {
-            self.engine.store.read_model(&mut self.model);
-        }
-        self.drain_proof();
+        self.engine.store.drain_proof();
         status
-    }
-
-    pub(crate) fn drain_proof(&mut self) {
-        if let Some(proof) = &mut self.engine.store.proof {
-            proof.drain();
-        }
     }
 
     /// Whether `lit` holds in the last model found, which stays until the next one. A variable that
     /// the model does not know is false.
     #[inline]
     pub fn value(&self, lit: Lit) -> bool {
-        self.engine.store.vars.find(lit).map_or(lit.is_negative(), |lit| self.model.value(lit))
+        self.engine
+            .store
+            .vars
+            .find(lit)
+            .map_or(lit.is_negative(), |lit| self.engine.model.value(lit))
     }
 
     /// After [`Status::Unsatisfiable`], assumptions that cannot hold together, in the order given.
@@ -152,7 +146,8 @@ impl Solver {
         &self.failed
     }
 
-    /// The value that `lit` has in every model, if the solver has found that out.
+    /// The value that `lit` has in every model, if the solver has found that out. After
+    /// [`Solver::solve_once`], in every model that the solver has not dropped.
     pub fn fixed(&self, lit: Lit) -> Option<bool> {
         let store = &self.engine.store;
         store.trail.fixed(store.vars.internal(store.vars.find(lit)?)?)
@@ -169,13 +164,7 @@ impl Solver {
         self.engine.prepare(assumptions);
         let Engine { store, search, assumptions, .. } = &mut self.engine;
         search.backtrack(store, 0);
-        let consistent = store.propagate_root()
-            && assumptions.iter().all(|&lit| {
-                !store.trail.is_false(lit) && {
-                    store.trail.decide(lit);
-                    store.propagate().is_none()
-                }
-            });
+        let consistent = store.propagate_root() && assumptions.iter().all(|&lit| store.assume(lit));
         let implied = consistent.then(|| {
             let vars = &store.vars;
             let on_trail = store.trail.lits()[1..].iter().map(|&lit| vars.permanent(lit));
@@ -238,7 +227,26 @@ impl Solver {
 
     /// Shows `callback` each learned clause of at most `max_len` literals, all of them the user's.
     pub fn on_learn(&mut self, max_len: usize, callback: impl FnMut(&[Lit]) + Send + 'static) {
-        self.engine.search.listener.callback = Some((max_len, Box::new(callback)));
+        self.engine.store.listener.callback = Some((max_len, Box::new(callback)));
+    }
+
+    /// Connects this solver to others that have the same clauses. Every few hundredths of a second
+    /// of search, `callback` gets the best clauses learned since, and returns those to take in.
+    ///
+    /// These must follow from this solver's clauses. Under [`Solver::solve_once`] that holds among
+    /// solvers that were given the same clauses in the same order, and the same options but for
+    /// `seed`, `threads` and `worker`. Number the workers so that each thread has its own.
+    ///
+    /// # Panics
+    /// If a proof is being written, which could not justify the clauses.
+    pub fn on_exchange(
+        &mut self,
+        callback: impl FnMut(ClauseBatch) -> ClauseBatch + Send + 'static,
+    ) {
+        let Engine { store, sharing, options, .. } = &mut self.engine;
+        assert!(store.proof.is_none(), "clauses from outside cannot be part of a proof");
+        sharing.outside = Some(Box::new(callback));
+        sharing.tune(store, options);
     }
 
     /// Tells `callback` how the search is going, at each larger step.
@@ -250,9 +258,10 @@ impl Solver {
     /// is checked against all the clauses that were added.
     ///
     /// # Panics
-    /// If a clause has been added already.
+    /// If a clause has been added already, or after [`Solver::on_exchange`].
     pub fn set_proof(&mut self, writer: impl Write + Send + 'static, format: ProofFormat) {
-        let store = &mut self.engine.store;
+        let Engine { store, sharing, .. } = &mut self.engine;
+        assert!(sharing.outside.is_none(), "clauses from outside cannot be part of a proof");
         let is_fresh = store.vars.permanent_len() == 1 && !store.is_inconsistent();
         assert!(is_fresh, "the proof must be set before the first clause");
         store.proof = Some(Proof::new(Box::new(writer), format));

@@ -66,6 +66,8 @@ pub(crate) struct Halt {
     pub(crate) callback: Option<Box<dyn FnMut() -> bool + Send>>,
     pub(crate) conflict_budget: Option<u64>,
     pub(crate) tick_budget: Option<u64>,
+    /// Set by the first of several threads to end.
+    pub(crate) finished: Option<Arc<AtomicBool>>,
     conflict_limit: u64,
     tick_limit: u64,
     next_poll: u64,
@@ -82,6 +84,12 @@ impl Halt {
         self.due = false;
     }
 
+    /// For a copy of the engine, which ends when the original does.
+    pub(crate) fn fork(&self) -> Self {
+        let finished = self.finished.clone();
+        Self { finished, conflict_limit: u64::MAX, tick_limit: u64::MAX, ..Self::default() }
+    }
+
     /// Ends the call from inside, as when the proof can no longer be written.
     pub(crate) fn trigger(&mut self) {
         self.due = true;
@@ -92,7 +100,9 @@ impl Halt {
         if stats.ticks >= self.next_poll {
             self.poll(stats.ticks);
         }
-        self.due || stats.conflicts >= self.conflict_limit
+        self.due
+            || self.finished.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+            || stats.conflicts >= self.conflict_limit
     }
 
     #[cold]

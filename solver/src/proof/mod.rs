@@ -1,8 +1,9 @@
 //! The DRAT stream.
 
 use std::io::{self, Write};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::Lit;
+use crate::{Lit, Var};
 
 /// How a DRAT proof is spelt.
 ///
@@ -37,7 +38,8 @@ const BUFFER_BYTES: usize = 1 << 16;
 
 /// A buffered proof writer that remembers its first error.
 pub(crate) struct Proof {
-    writer: Box<dyn Write + Send>,
+    /// Shared with the copies on other threads, which each write whole steps.
+    writer: Arc<Mutex<Box<dyn Write + Send>>>,
     format: ProofFormat,
     buffer: Vec<u8>,
     error: Option<io::Error>,
@@ -45,7 +47,27 @@ pub(crate) struct Proof {
 
 impl Proof {
     pub(crate) fn new(writer: Box<dyn Write + Send>, format: ProofFormat) -> Self {
-        Self { writer, format, buffer: Vec::new(), error: None }
+        Self { writer: Arc::new(Mutex::new(writer)), format, buffer: Vec::new(), error: None }
+    }
+
+    pub(crate) fn fork(&self) -> Self {
+        Self {
+            writer: Arc::clone(&self.writer),
+            format: self.format,
+            buffer: Vec::new(),
+            error: None,
+        }
+    }
+
+    pub(crate) fn join(&mut self, copy: Self) {
+        self.error = self.error.take().or(copy.error);
+    }
+
+    fn with_writer(&mut self, act: impl FnOnce(&mut dyn Write, &[u8]) -> io::Result<()>) {
+        if self.error.is_none() {
+            let mut writer = self.writer.lock().unwrap_or_else(PoisonError::into_inner);
+            self.error = act(&mut *writer, &self.buffer).err();
+        }
     }
 
     /// Writes one step, in the user's numbering.
@@ -82,12 +104,26 @@ impl Proof {
         }
     }
 
+    /// Adds a clause that follows by reverse unit propagation under each assignment of `cases`.
+    pub(crate) fn add_by_cases(&mut self, clause: &mut Vec<Lit>, cases: &[Var]) {
+        let branches = cases.first().map(|case| [case.positive(), case.negative()]);
+        for &lit in branches.iter().flatten() {
+            clause.push(lit);
+            self.add_by_cases(clause, &cases[1..]);
+            clause.pop();
+        }
+        self.write(Step::Add, clause.iter().copied());
+        for &lit in branches.iter().flatten().filter(|_| !clause.is_empty()) {
+            self.write(Step::Delete, clause.iter().copied().chain([lit]));
+        }
+    }
+
     /// Hands the buffered steps to the writer.
     pub(crate) fn drain(&mut self) {
-        if self.error.is_none() {
-            self.error = self.writer.write_all(&self.buffer).err();
+        if !self.buffer.is_empty() {
+            self.with_writer(|writer, buffer| writer.write_all(buffer));
+            self.buffer.clear();
         }
-        self.buffer.clear();
     }
 
     pub(crate) fn has_failed(&self) -> bool {
@@ -96,7 +132,8 @@ impl Proof {
 
     pub(crate) fn finish(mut self) -> io::Result<()> {
         self.drain();
-        self.error.map_or_else(|| self.writer.flush(), Err)
+        self.with_writer(|writer, _| writer.flush());
+        self.error.map_or(Ok(()), Err)
     }
 }
 

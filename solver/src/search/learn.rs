@@ -56,7 +56,7 @@ impl Search {
         self.backtrack(store, 0);
         for &unit in &self.analyzer.clause {
             store.add_unit(unit);
-            self.listener.tell(store, &[unit], 0);
+            store.announce(&[unit], 0);
         }
     }
 
@@ -82,7 +82,7 @@ impl Search {
         store.stats.learned += 1;
         store.stats.learned_literals += lits.len() as u64;
         let clause = store.derive(lits, Some(glue));
-        self.listener.tell(store, lits, glue);
+        store.announce(lits, glue);
         if let Some(second) = second {
             store.trail.assign(
                 lits[0],

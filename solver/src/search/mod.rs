@@ -3,10 +3,10 @@
 
 mod analyze;
 mod average;
+mod bandit;
 mod bitset;
 mod decide;
 mod learn;
-mod listener;
 mod lucky;
 mod mode;
 mod order;
@@ -19,16 +19,17 @@ mod walk;
 use rand::{Rng, SeedableRng};
 
 use crate::effort::gap;
-use crate::store::{ClauseRef, Conflict, Level, Renumbering, Store};
+use crate::store::{ClauseRef, Level, Renumbering, Store};
 use crate::{Lit, Options, Statistics};
 use order::Heuristic;
 pub(crate) use reduce::Tiers;
+pub(crate) use walk::Solo;
 
 /// A fixed generator, so that a seed means the same run on every machine.
 pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
+#[derive(Clone)]
 pub(crate) struct Search {
-    pub(crate) listener: listener::Listener,
     pub(crate) rng: Random,
     analyzer: analyze::Analyzer,
     order: order::Order,
@@ -38,6 +39,7 @@ pub(crate) struct Search {
     reduce: reduce::Reduce,
     rephase: rephase::Rephase,
     bursts: decide::Bursts,
+    bandit: bandit::Bandit,
     reorder_at: u64,
     /// The latest learned clauses, newest first. Forgotten whenever clauses may move.
     recent: [Option<ClauseRef>; learn::RECENT],
@@ -48,7 +50,6 @@ pub(crate) struct Search {
 impl Search {
     pub(crate) fn new(options: &Options) -> Self {
         let mut search = Self {
-            listener: Default::default(),
             rng: Random::seed_from_u64(options.seed),
             analyzer: Default::default(),
             order: order::Order::new(),
@@ -58,6 +59,7 @@ impl Search {
             reduce: reduce::Reduce::new(options),
             rephase: rephase::Rephase::new(options),
             bursts: decide::Bursts::new(options),
+            bandit: Default::default(),
             reorder_at: if options.reorder_interval > 0 {
                 options.reorder_interval
             } else {
@@ -66,8 +68,20 @@ impl Search {
             recent: Default::default(),
             decisions_before: 0,
         };
-        search.enter_mode(&Statistics::default(), options);
+        search.enter_mode(&mut Statistics::default(), options);
         search
+    }
+
+    /// Goes on from the root under other options.
+    pub(crate) fn change_strategy(&mut self, stats: &mut Statistics, options: &Options) {
+        self.rng = Random::seed_from_u64(options.seed);
+        self.phases
+            .of
+            .entries_mut()
+            .iter_mut()
+            .for_each(|phase| *phase = phases::Phase { hint: phase.hint, ..Default::default() });
+        self.mode.change(stats, options);
+        self.enter_mode(stats, options);
     }
 
     /// Takes in the variables that the store has gained.
@@ -116,7 +130,9 @@ impl Search {
     #[inline]
     pub(crate) fn propagate(&mut self, store: &mut Store, options: &Options) -> bool {
         let before = store.stats.ticks;
-        let conflict: Option<Conflict> = store.propagate();
+        let first = store.trail.propagated();
+        let conflict = store.propagate();
+        self.order.note_assigned(&store.trail.lits()[first..], conflict.is_some());
         if let Some(conflict) = conflict {
             self.learn_from(store, conflict, options);
         }
@@ -171,12 +187,16 @@ impl Search {
     pub(crate) fn switch_mode(&mut self, store: &mut Store, options: &Options) {
         self.return_to_root(store);
         self.mode.switch(&mut store.stats, options);
-        self.enter_mode(&store.stats, options);
+        self.enter_mode(&mut store.stats, options);
     }
 
-    fn enter_mode(&mut self, stats: &Statistics, options: &Options) {
+    fn enter_mode(&mut self, stats: &mut Statistics, options: &Options) {
         self.restart.reset(&self.mode, stats, options);
-        self.order.switch_to(if self.mode.stable { Heuristic::Vsids } else { Heuristic::Queue });
+        self.order.switch_to(match (self.mode.stable, options.bandit) {
+            (false, _) => Heuristic::Queue,
+            (true, false) => Heuristic::Vsids,
+            (true, true) => self.bandit.begin(stats),
+        });
     }
 
     #[inline]
@@ -189,7 +209,12 @@ impl Search {
     pub(crate) fn restart(&mut self, store: &mut Store, assumed: usize, options: &Options) {
         self.restart.schedule_next(&self.mode, &mut store.stats, options);
         let floor = assumed as Level;
-        let level = if options.reuse_trail {
+        let mut is_same_order = true;
+        if self.mode.stable && options.bandit {
+            self.bandit.end(&store.stats);
+            is_same_order = !self.order.switch_to(self.bandit.begin(&mut store.stats));
+        }
+        let level = if options.reuse_trail && is_same_order {
             restart::reusable_level(&mut self.order, &store.trail, floor)
         } else {
             floor

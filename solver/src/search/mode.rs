@@ -59,6 +59,13 @@ impl Mode {
         self.limit <= if self.stable { stats.search_ticks } else { stats.conflicts }
     }
 
+    /// Starts the alternation over, or ends it.
+    pub(super) fn change(&mut self, stats: &Statistics, options: &Options) {
+        let fresh = Self::new(options);
+        let limit = fresh.limit.saturating_add(stats.conflicts);
+        *self = Self { limit, start_ticks: stats.search_ticks, averages: self.averages, ..fresh };
+    }
+
     pub(super) fn switch(&mut self, stats: &mut Statistics, options: &Options) {
         stats.mode_switches += 1;
         self.stable = !self.stable;

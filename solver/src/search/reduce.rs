@@ -85,9 +85,8 @@ impl Reduce {
         store.stats.reduced += doomed as u64;
         store.collect_learned(candidates[spared..].iter().map(|candidate| candidate.clause.0));
 
-        let words = (store.arena.words() + 2 * store.binary_count()) as u64;
         if store.uncleaned_units() > 0
-            && store.stats.ticks - self.cleaned_at > TICKS_PER_CLEANED_WORD * words
+            && store.stats.ticks - self.cleaned_at > TICKS_PER_CLEANED_WORD * store.size()
         {
             self.cleaned_at = store.stats.ticks;
             store.collect(Links::Watches);

@@ -2,7 +2,7 @@
 //! (Biere and Fleury, POS 2020).
 
 use super::Search;
-use super::walk::walk;
+use super::walk::improve_phases;
 use crate::effort::{Budget, gap, reference_ticks};
 use crate::store::Store;
 use crate::{Options, Statistics};
@@ -68,7 +68,7 @@ impl Search {
         let ticks =
             reference_ticks(store, options, self.rephase.walked_at) / 1000 * options.walk_effort;
         self.rephase.walked_at = store.stats.search_ticks;
-        walk(store, &mut self.phases, &mut self.rng, ticks);
+        improve_phases(store, &mut self.phases, &mut self.rng, ticks);
     }
 
     /// Saves a phase for every variable by deciding and propagating straight through conflicts.

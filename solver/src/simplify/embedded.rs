@@ -60,7 +60,7 @@ impl Embedded {
         host.stats.ticks += SETUP_TICKS;
         self.options.seed = host.stats.ticks;
         (self.store, self.search, self.charged) = (Store::new(), Search::new(&self.options), 0);
-        self.search.listener.keep_below = if host.proof.is_some() { u32::MAX } else { 0 };
+        self.store.listener.keep_below = if host.proof.is_some() { u32::MAX } else { 0 };
     }
 
     /// The host variables mentioned so far.
@@ -110,7 +110,8 @@ impl Embedded {
         let assumptions: Vec<Lit> = assumptions.iter().map(|&lit| self.localize(lit)).collect();
         let status = self.search(host, &assumptions, ticks);
         if status == Status::Unsatisfiable {
-            for (lits, _) in std::mem::take(&mut self.search.listener.outbox).iter() {
+            self.store.settle_units();
+            for (lits, _) in std::mem::take(&mut self.store.listener.outbox).iter() {
                 let on_host = |lit: &Lit| self.hosts[lit.var().index() - 1].lit(!lit.is_negative());
                 self.add_lemma(host, &lits.iter().map(on_host).collect::<Vec<_>>());
             }
@@ -126,7 +127,7 @@ impl Embedded {
         ticks: u64,
     ) -> Option<Vec<usize>> {
         self.reset(host);
-        self.search.listener.keep_below = 0;
+        self.store.listener.keep_below = 0;
         let mut guards = Vec::new();
         for lits in clauses {
             let guard = self.fresh(TRUE.var()).positive();

@@ -30,8 +30,7 @@ pub(super) fn run(store: &mut Store, budget: Budget, cursor: &mut usize) {
 }
 
 fn probe(store: &mut Store, lit: Lit, implied_by: &mut LitTable<Lit>) {
-    store.trail.decide(lit);
-    let has_failed = store.propagate().is_some();
+    let has_failed = !store.assume(lit);
     let mut either_way = Vec::new();
     if !has_failed {
         let implied = store.trail.lits()[store.trail.end_of(0)..].iter().copied();

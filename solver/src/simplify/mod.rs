@@ -7,14 +7,17 @@
 mod backbone;
 mod classes;
 mod congruence;
+mod counting;
 mod deduplicate;
 mod eliminate;
 mod embedded;
 mod factor;
 mod failed;
+mod parity;
 mod substitute;
 mod subsume;
 mod sweep;
+mod symmetry;
 mod transitive;
 mod vivify;
 mod xors;
@@ -30,6 +33,9 @@ const PAYING_SHARE: u64 = 1000;
 /// Variable addition's first run may use this many times its usual share: most of what it ever
 /// finds is in the formula as given.
 const FIRST_FACTOR_BOOST: u64 = 100;
+
+/// The same for parity reasoning and counting.
+const FIRST_STRUCTURE_BOOST: u64 = 50;
 
 /// Rounds of all passes in [`Simplifier::exhaust`]: enough for elimination to reach its last bound.
 const EXHAUST_ROUNDS: usize = 8;
@@ -65,6 +71,7 @@ pub(crate) struct Simplifier {
     congruence: Backoff,
     sweeping: Backoff,
     failed: Backoff,
+    structure: Backoff,
     vivifier: vivify::Vivifier,
     sweeper: sweep::Sweeper,
     /// How many clauses eliminating a variable may add.
@@ -125,6 +132,12 @@ impl Simplifier {
     pub(crate) fn preprocess(&mut self, store: &mut Store, _: Tiers, options: &Options) {
         let reference = reference_ticks(store, options, 0);
         self.merge_gates(store, options);
+        // These look for structure that the passes after them blur.
+        self.reason_beyond_resolution(store, FIRST_STRUCTURE_BOOST * reference, options);
+        if store.is_final && store.proof.is_none() {
+            store.stats.symmetry_ticks +=
+                spend_probing(store, reference, options.symmetry_effort, symmetry::run);
+        }
         spend_probing(store, reference, options.backbone_effort, backbone::run);
         self.sweep(store, reference, options);
         self.substitute(store, options);
@@ -141,6 +154,7 @@ impl Simplifier {
 
     fn probe_within(&mut self, store: &mut Store, reference: u64, tiers: Tiers, options: &Options) {
         self.merge_gates(store, options);
+        self.reason_beyond_resolution(store, reference, options);
         spend_probing(store, reference, options.backbone_effort, backbone::run);
         store.stats.vivify_ticks +=
             spend_probing(store, reference, options.vivify_effort, |store, budget| {
@@ -168,6 +182,24 @@ impl Simplifier {
             self.congruence.record(PAYING_SHARE * (store.stats.congruent - before) > active);
         }
         self.substitute(store, options);
+    }
+
+    /// Parity reasoning needs fresh variables in a proof, and counting has no proof at all.
+    fn reason_beyond_resolution(&mut self, store: &mut Store, reference: u64, options: &Options) {
+        if self.structure.skips() {
+            return;
+        }
+        let before = store.stats.parity_facts;
+        if store.may_extend() {
+            store.stats.parity_ticks +=
+                spend_probing(store, reference, options.parity_effort, parity::run);
+            self.substitute(store, options);
+        }
+        if store.proof.is_none() {
+            store.stats.counting_ticks +=
+                spend_probing(store, reference, options.counting_effort, counting::run);
+        }
+        self.structure.record(store.stats.parity_facts > before);
     }
 
     fn substitute(&mut self, store: &mut Store, options: &Options) {

@@ -101,6 +101,7 @@ fn substitute(store: &mut Store, representatives: &LitTable<Lit>, replaced: &[Va
         store.eliminated.open(store.vars.permanent(var.positive()));
         for clause in definition(var) {
             store.log(Step::Add, &clause);
+            store.share(&clause, 1);
             let [pivot, other] = clause.map(|lit| store.vars.permanent(lit));
             store.eliminated.push(pivot, [other].into_iter());
         }

@@ -270,7 +270,11 @@ impl Checker {
         self.lits.sort_by_key(|&lit| Reverse(level(lit)));
         let keep = self.lits.get(1).map_or(0, |&second| level(second) - 1);
         store.trail.backtrack(keep);
+        let header = *store.arena.header(clause);
         store.replace(clause, &self.lits);
+        if header.is_learned() && self.lits.len() > 1 {
+            store.share(&self.lits, u32::from(header.glue).min(self.lits.len() as u32 - 1));
+        }
         if keep == 0 {
             store.propagate_root();
         }

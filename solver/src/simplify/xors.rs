@@ -5,29 +5,34 @@ use crate::clauses::Clauses;
 use crate::store::{ClauseRef, LitTable, Store};
 use crate::{Lit, Var};
 
-/// The most variables in a [`Block`]: its clauses are the bits of one word.
-pub(super) const MAX_BLOCK: usize = 6;
-
-/// The patterns with an odd number of negative literals.
-const ODD_PATTERNS: u64 = 0x6996_9669_9669_6996;
-
 /// All irredundant clauses over one set of variables.
 #[derive(Clone, Copy)]
 pub(super) struct Block<'a> {
-    /// Ascending.
     pub(super) vars: &'a [Var],
-    /// Bit `p` is set if there is the clause that negates just the variables at the set bits of `p`.
-    pub(super) patterns: u64,
+    /// For each clause, once, the bits of the variables that it negates.
+    pub(super) patterns: &'a [u32],
 }
 
-impl Block<'_> {
+impl<'a> Block<'a> {
+    /// The block of those of `clauses` that range over just `vars`. It is kept in `patterns`.
+    pub(super) fn collect<'b>(
+        vars: &'a [Var],
+        clauses: impl Iterator<Item = &'b [Lit]>,
+        patterns: &'a mut Vec<u32>,
+    ) -> Self {
+        patterns.clear();
+        patterns.extend(clauses.filter_map(|lits| pattern(vars, lits)));
+        patterns.sort_unstable();
+        patterns.dedup();
+        Self { vars, patterns }
+    }
+
     /// The value that the exclusive or of the variables must have, if the clauses fix it. A clause
     /// forbids the one assignment that makes just its negated variables true.
     pub(super) fn parity(self) -> Option<bool> {
-        let all = u64::MAX >> (64 - (1 << self.vars.len()));
-        [(false, ODD_PATTERNS & all), (true, !ODD_PATTERNS & all)]
-            .into_iter()
-            .find_map(|(parity, needed)| (self.patterns & needed == needed).then_some(parity))
+        let odd = self.patterns.iter().filter(|pattern| pattern.count_ones() % 2 == 1).count();
+        let half = 1 << (self.vars.len() - 1);
+        (odd == half || self.patterns.len() - odd == half).then_some(odd != half)
     }
 
     /// Adds the parity constraint, if there is one, as literals of which an even number are true.
@@ -38,21 +43,23 @@ impl Block<'_> {
     }
 }
 
-/// The pattern of a clause over the variables `vars`.
-pub(super) fn pattern(vars: &[Var], lits: &[Lit]) -> usize {
-    vars.iter().enumerate().map(|(at, var)| usize::from(lits.contains(&var.negative())) << at).sum()
+/// The pattern of a clause, if it ranges over just `vars`.
+pub(super) fn pattern(vars: &[Var], lits: &[Lit]) -> Option<u32> {
+    let bit = |lit: &Lit| {
+        Some(u32::from(lit.is_negative()) << vars.iter().position(|&var| var == lit.var())?)
+    };
+    (lits.len() == vars.len()).then(|| lits.iter().map(bit).sum())?
 }
 
 /// Shows `visit` the blocks of two or more clauses over three to `max_len` unassigned variables,
 /// leaving out some of those that can be neither a parity constraint nor half an if-then-else.
 pub(super) fn for_each_block(store: &mut Store, max_len: usize, mut visit: impl FnMut(Block)) {
-    debug_assert!(max_len <= MAX_BLOCK);
     let Store { arena, trail, stats, vars, .. } = store;
     let is_open = |&clause: &ClauseRef| {
         let lits = arena.lits(clause);
         lits.len() <= max_len && lits.iter().all(|&lit| trail.value(lit) == 0)
     };
-    let mut counts = LitTable::filled(vars.len(), 0u8);
+    let mut counts = LitTable::filled(vars.len(), 0u16);
     for clause in arena.irredundant().filter(is_open) {
         arena.lits(clause).iter().for_each(|&lit| counts[lit] = counts[lit].saturating_add(1));
     }
@@ -68,18 +75,12 @@ pub(super) fn for_each_block(store: &mut Store, max_len: usize, mut visit: impl 
     }
     stats.ticks += (arena.irredundant_count() + 2 * keyed.len()) as u64;
     keyed.sort_unstable();
-    let mut block = Vec::new();
+    let (mut block, mut patterns) = (Vec::new(), Vec::new());
     for run in keyed.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > 1) {
         block.clear();
         block.extend(arena.lits(run[0].1).iter().map(|lit| lit.var()));
         block.sort_unstable();
         let clauses = run.iter().map(|&(_, clause)| arena.lits(clause));
-        let fitting = clauses.filter(|lits| {
-            lits.len() == block.len() && lits.iter().all(|lit| block.contains(&lit.var()))
-        });
-        visit(Block {
-            vars: &block,
-            patterns: fitting.fold(0, |patterns, lits| patterns | 1 << pattern(&block, lits)),
-        });
+        visit(Block::collect(&block, clauses, &mut patterns));
     }
 }

@@ -16,6 +16,10 @@ impl Model {
         self.0.resize(variables, false);
     }
 
+    pub(crate) fn truncate(&mut self, variables: usize) {
+        self.0.truncate(variables);
+    }
+
     /// Variables newer than the model are false.
     #[inline]
     pub(crate) fn value(&self, Permanent(lit): Permanent) -> bool {

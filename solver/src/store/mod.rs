@@ -6,7 +6,9 @@
 mod arena;
 mod collect;
 mod eliminated;
+mod fork;
 mod import;
+mod listener;
 mod propagate;
 mod table;
 mod trail;
@@ -19,7 +21,7 @@ pub(crate) use eliminated::{Eliminated, Model};
 pub(crate) use propagate::Conflict;
 pub(crate) use table::{LitTable, VarTable, push_if};
 pub(crate) use trail::{Antecedent, Level, Reason, Trail};
-pub(crate) use variables::{Flag, TRUE, Variables};
+pub(crate) use variables::{Flag, Permanent, TRUE, Variables};
 pub(crate) use watches::{Watch, Watches};
 
 use crate::clauses::Clauses;
@@ -49,6 +51,7 @@ pub(crate) struct Store {
     pub(crate) proof: Option<Proof>,
     pub(crate) stats: Statistics,
     pub(crate) halt: Halt,
+    pub(crate) listener: listener::Listener,
     /// The user has promised that no clause or assumption will follow.
     pub(crate) is_final: bool,
     /// Give a literal implied by a chain of binary clauses the chain's start as its reason.
@@ -120,6 +123,11 @@ impl Store {
         self.binaries + self.arena.irredundant_count()
     }
 
+    /// About the number of literals in all clauses: what one pass over the formula reads.
+    pub(crate) fn size(&self) -> u64 {
+        (self.arena.words() + 2 * self.binaries) as u64
+    }
+
     /// Each binary clause once.
     pub(crate) fn binaries(&self) -> impl Iterator<Item = [Lit; 2]> {
         self.vars.lits().flat_map(|lit| {
@@ -143,6 +151,11 @@ impl Store {
         log(&mut self.proof, &mut self.halt, step, lits.iter().map(|&lit| self.vars.user(lit)));
     }
 
+    /// Hands the buffered steps of the proof to its writer.
+    pub(crate) fn drain_proof(&mut self) {
+        self.proof.iter_mut().for_each(Proof::drain);
+    }
+
     fn log_deletion(&mut self, clause: ClauseRef) {
         if self.inconsistent {
             return;
@@ -162,27 +175,20 @@ impl Store {
         clauses
     }
 
-    /// Calls `conclude` on `lits` when the proof holds what makes that clause follow by reverse unit
-    /// propagation, given that it does follow so under each assignment of `cases`.
-    pub(crate) fn by_cases(
-        &mut self,
-        lits: &mut Vec<Lit>,
-        cases: &[Var],
-        conclude: fn(&mut Self, &[Lit]),
-    ) {
-        let Some((case, rest)) = cases.split_first() else {
-            return conclude(self, lits);
-        };
-        for lit in [case.positive(), case.negative()] {
-            lits.push(lit);
-            self.by_cases(lits, rest, |store, lits| store.log(Step::Add, lits));
-            lits.pop();
+    /// Like [`Store::derive`], for a clause that follows by reverse unit propagation under each
+    /// assignment of `cases`.
+    pub(crate) fn derive_by_cases(&mut self, lits: &[Lit], cases: &[Var]) {
+        let mut names: Vec<Lit> = Vec::new();
+        if let Some(proof) = self.proof.as_mut().filter(|_| !cases.is_empty() && !self.inconsistent)
+        {
+            let cases: Vec<Var> =
+                cases.iter().map(|var| self.vars.user(var.positive()).var()).collect();
+            names.extend(lits.iter().map(|&lit| self.vars.user(lit)));
+            proof.add_by_cases(&mut names, &cases);
         }
-        conclude(self, lits);
-        for lit in [case.positive(), case.negative()] {
-            lits.push(lit);
+        self.derive(lits, None);
+        if names.len() > 1 {
             self.log(Step::Delete, lits);
-            lits.pop();
         }
     }
 
@@ -206,17 +212,22 @@ impl Store {
         }
         self.trail.assign(lit, 0, Reason::DECISION);
         if self.trail.level() == 0 {
-            self.settled += 1;
-            self.stats.units += 1;
+            self.count_settled(lit);
         }
+    }
+
+    fn count_settled(&mut self, unit: Lit) {
+        self.settled += 1;
+        self.stats.units += 1;
+        self.share(&[unit], 0);
     }
 
     /// Puts propagated root literals in the proof, so that their reasons may be deleted.
     pub(crate) fn settle_units(&mut self) {
         while self.settled < self.trail.end_of(0) {
-            self.log(Step::Add, &[self.trail.lits()[self.settled]]);
-            self.settled += 1;
-            self.stats.units += 1;
+            let unit = self.trail.lits()[self.settled];
+            self.log(Step::Add, &[unit]);
+            self.count_settled(unit);
         }
     }
 

@@ -69,6 +69,14 @@ impl Store {
         !self.inconsistent
     }
 
+    /// Opens a level with `lit` and propagates. False if it is false already or leads to a conflict.
+    pub(crate) fn assume(&mut self, lit: Lit) -> bool {
+        !self.trail.is_false(lit) && {
+            self.trail.decide(lit);
+            self.propagate().is_none()
+        }
+    }
+
     /// Propagates as if the clause `ignored` were not there.
     #[inline(never)]
     pub(crate) fn propagate_without(&mut self, ignored: ClauseRef) -> Option<Conflict> {

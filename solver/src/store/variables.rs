@@ -13,7 +13,7 @@ pub(crate) const TRUE: Lit = Var::at(0).positive();
 
 /// A literal in the permanent numbering.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Permanent(pub(super) Lit);
+pub(crate) struct Permanent(pub(crate) Lit);
 
 impl std::ops::Not for Permanent {
     type Output = Self;
@@ -69,6 +69,8 @@ pub(crate) struct Variables {
     user_bound: u32,
     /// One more than the largest index under which an extension is shown.
     extension_bound: u32,
+    /// Names left free between two of extensions, for other threads.
+    name_gap: u32,
     removed: usize,
 }
 
@@ -121,8 +123,19 @@ impl Variables {
 
     /// A variable in the user's numbering that neither the user nor an extension has so far.
     pub(crate) fn unused_name(&mut self) -> Var {
-        self.extension_bound = self.extension_bound.max(self.user_bound) + 1;
+        self.extension_bound = self.extension_bound.max(self.user_bound) + 1 + self.name_gap;
         Var::at(self.extension_bound as usize - 1)
+    }
+
+    /// Makes the names of further extensions differ from those of the other `threads - 1` copies.
+    pub(crate) fn interleave_names(&mut self, worker: usize, threads: usize) {
+        self.extension_bound = self.extension_bound.max(self.user_bound) + worker as u32;
+        self.name_gap = threads as u32 - 1;
+    }
+
+    pub(super) fn skip_names_of(&mut self, copy: &Self) {
+        self.extension_bound = self.extension_bound.max(copy.extension_bound);
+        self.name_gap = 0;
     }
 
     pub(super) fn push_permanent(&mut self, name: Var) -> Var {

@@ -17,13 +17,15 @@ pub(crate) fn literals(rng: &mut Random, variables: i32, count: usize) -> Clause
 
 /// A formula, and its number of variables.
 pub(crate) fn formula(rng: &mut Random) -> (Vec<Clause>, i32) {
-    let mut clauses = match rng.random_range(0..12) {
+    let mut clauses = match rng.random_range(0..17) {
         0..3 => uniform(rng),
         3..7 => miter(rng),
         7 => parity(rng),
         8 => pigeons(rng),
         9 => colouring(rng),
         10 => board(rng),
+        11..13 => pigeons(rng),
+        13..16 => symmetric(rng),
         _ => [uniform(rng), parity(rng)].concat(),
     };
     let variables = clauses.iter().flatten().map(|lit| lit.abs()).max().unwrap_or(1);
@@ -68,6 +70,34 @@ fn uniform(rng: &mut Random) -> Vec<Clause> {
         literals(rng, variables, len)
     };
     (0..count as usize).map(clause).collect()
+}
+
+/// Random clauses and all their images under one or two permutations of the literals.
+fn symmetric(rng: &mut Random) -> Vec<Clause> {
+    let (rows, columns) = (rng.random_range(2..6), rng.random_range(1..5));
+    let variables = rows * columns;
+    let sign = if rng.random_ratio(1, 4) { -1 } else { 1 };
+    let next_row = |var: i32| ((var - 1 + columns) % variables + 1) * sign;
+    let next_column = |var: i32| if var % columns == 0 { var + 1 - columns } else { var + 1 };
+    let moves: &[&dyn Fn(i32) -> i32] =
+        if rng.random() { &[&next_row] } else { &[&next_row, &next_column] };
+    let mut clauses: Vec<Clause> = Vec::new();
+    let wanted = rng.random_range(1..4 * variables as usize);
+    while clauses.len() < wanted {
+        let len = rng.random_range(2..5);
+        let mut pending = vec![literals(rng, variables, len)];
+        while let Some(clause) = pending.pop() {
+            if !clauses.contains(&clause) {
+                pending.extend(
+                    moves.iter().map(|map| {
+                        clause.iter().map(|lit| map(lit.abs()) * lit.signum()).collect()
+                    }),
+                );
+                clauses.push(clause);
+            }
+        }
+    }
+    clauses
 }
 
 /// The clauses that make an odd number of `lits` true.

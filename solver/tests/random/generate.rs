@@ -18,6 +18,7 @@ fn option_value(rng: &mut Random, option: &OptionInfo) -> u64 {
                 .choose(rng)
                 .unwrap()
         }
+        "fork_interval" | "share_interval" => 0,
         "min_effort" => rng.random_range(0..100),
         _ if option.max == 1 => rng.random_ratio(3, 5).into(),
         name if name.ends_with("_interval") && rng.random_ratio(9, 10) => tiny,
@@ -33,6 +34,11 @@ pub(crate) fn sequence(seed: u64) -> Vec<Call> {
     let rng = &mut Random::seed_from_u64(seed);
     let set = |option: &OptionInfo| Call::Set(option.name.to_owned(), option_value(rng, option));
     let mut calls: Vec<Call> = Options::TABLE.iter().map(set).collect();
+    if seed % 100 == 1 {
+        return threaded(rng, calls);
+    } else if seed.is_multiple_of(3) {
+        return single_shot(rng, calls);
+    }
     calls.extend(rng.random_ratio(2, 3).then_some(Call::Proof));
 
     let (mut clauses, variables) = formula(rng);
@@ -52,6 +58,50 @@ pub(crate) fn sequence(seed: u64) -> Vec<Call> {
         calls.extend([Call::Ticks(rng.random_range(0..5000)), last.clone()]);
     }
     calls.extend([Call::Conflicts(-1), Call::Ticks(-1), last]);
+    calls
+}
+
+/// One final solve with most techniques at their defaults, so that those which need the formula as
+/// it was given, or need it to be the last, see plenty of structure.
+fn single_shot(rng: &mut Random, mut calls: Vec<Call>) -> Vec<Call> {
+    let is_kept = |name: &str| name.ends_with("_interval") || ["seed", "threads"].contains(&name);
+    calls.retain(|call| {
+        matches!(call, Call::Set(name, _) if is_kept(name)) || rng.random_ratio(1, 5)
+    });
+    calls.push(Call::Set("lucky".to_owned(), 0));
+    calls.push(Call::Set("counting_effort".to_owned(), *[0, 1000].choose(rng).unwrap()));
+    if rng.random_ratio(1, 5) {
+        let eager_walk = [("simplify", 0), ("min_effort", 0), ("solo_effort", 100_000)];
+        calls.extend(eager_walk.map(|(name, value)| Call::Set(name.to_owned(), value)));
+    } else {
+        calls.push(Call::Set("min_effort".to_owned(), 500));
+    }
+    calls.extend(rng.random_ratio(1, 4).then_some(Call::Proof));
+    calls.extend(formula(rng).0.into_iter().map(|clause| Call::Lits(Verb::Add, clause)));
+    calls.push(Call::Lits(Verb::Once, Vec::new()));
+    calls
+}
+
+/// A formula that lasts long enough for threads to share clauses, judged by its proof.
+fn threaded(rng: &mut Random, mut calls: Vec<Call>) -> Vec<Call> {
+    for call in &mut calls {
+        match call {
+            Call::Set(name, value) if name == "threads" => *value = rng.random_range(2..=8),
+            Call::Set(name, value) if name.ends_with("_interval") => {
+                *value = 1 + 20 * (*value).min(5)
+            }
+            _ => {}
+        }
+    }
+    let (variables, rounds) = (rng.random_range(90..125), rng.random_range(0..3));
+    let structure = formula(rng).0.into_iter().skip(1);
+    let apart =
+        structure.map(|clause| clause.iter().map(|lit| lit + variables * lit.signum()).collect());
+    let hard: Vec<_> = (0..variables * 43 / 10).map(|_| literals(rng, variables, 3)).collect();
+    calls.push(Call::Proof);
+    calls.extend(hard.into_iter().chain(apart).map(|clause| Call::Lits(Verb::Add, clause)));
+    calls.extend((0..rounds).map(|_| Call::Lits(Verb::Solve, literals(rng, variables, 1))));
+    calls.push(Call::Lits(Verb::Once, Vec::new()));
     calls
 }
 

@@ -130,21 +130,25 @@ impl Session {
             Status::Unsatisfiable => {
                 let failed = numbers(self.solver.failed());
                 assert!(failed.iter().all(|lit| assumptions.contains(lit)), "blames no assumption");
-                let is_refuted = match &self.proof {
-                    Some((_, checker)) if failed.is_empty() => checker.refuted,
-                    Some((_, checker)) => {
-                        checker.implies(&failed.iter().map(|lit| -lit).collect::<Clause>())
-                    }
-                    None => !is_satisfiable(&self.clauses, &failed),
-                };
-                assert!(is_refuted, "not refuted under {failed:?}");
+                assert!(self.is_refuted(&failed), "not refuted under {failed:?}");
             }
+        }
+    }
+
+    /// By the proof if there is one, or else by exhaustive search.
+    fn is_refuted(&self, units: &[i32]) -> bool {
+        match &self.proof {
+            Some((_, checker)) if units.is_empty() => checker.refuted,
+            Some((_, checker)) => {
+                checker.implies(&units.iter().map(|lit| -lit).collect::<Clause>())
+            }
+            None => !is_satisfiable(&self.clauses, units),
         }
     }
 
     fn check_fixed(&self, given: &[i32]) {
         if let Some(&lit) = lits(given).iter().find(|&&lit| self.solver.fixed(lit) == Some(false)) {
-            assert!(!is_satisfiable(&self.clauses, &[lit.to_dimacs()]), "{lit} is not fixed");
+            assert!(self.is_refuted(&[lit.to_dimacs()]), "{lit} is not fixed");
         }
     }
 

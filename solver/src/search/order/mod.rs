@@ -1,8 +1,10 @@
 //! Which variable to decide next.
 
+mod chb;
 mod queue;
 mod reorder;
 
+use chb::Chb;
 use queue::Queue;
 
 use crate::heap::Heap;
@@ -19,6 +21,8 @@ pub(super) enum Heuristic {
     Queue,
     /// Exponentially decaying conflict counts.
     Vsids,
+    /// Conflict history.
+    Chb,
 }
 
 /// Only the heuristic in use is told of bumps and backtracking.
@@ -28,13 +32,15 @@ pub(super) struct Order {
     queue: Queue,
     vsids: Heap,
     increment: f64,
+    /// Empty until first used.
+    chb: Chb,
     variables: usize,
 }
 
 impl Order {
     pub(super) fn new() -> Self {
-        let (queue, vsids) = Default::default();
-        Self { heuristic: Heuristic::Queue, queue, vsids, increment: 1.0, variables: 0 }
+        let (queue, vsids, chb) = Default::default();
+        Self { heuristic: Heuristic::Queue, queue, vsids, increment: 1.0, chb, variables: 0 }
     }
 
     /// Takes in new variables: the user's ahead of older ones, extensions behind all others, so
@@ -43,14 +49,17 @@ impl Order {
         let new = (self.variables..store.vars.len()).map(Var::at);
         self.variables = store.vars.len();
         self.vsids.grow(self.variables);
+        if self.chb.is_used() {
+            self.chb.grow(self.variables);
+        }
         let is_extension = |&var: &Var| store.vars.has(var, Flag::Extension);
         for var in new.clone() {
             self.queue.push_new(var);
             if !is_extension(&var) {
                 self.vsids.set_score(var, 1.0 - 1.0 / (var.index() + 1) as f64);
             }
-            if self.heuristic == Heuristic::Vsids {
-                self.vsids.insert(var);
+            if let Some(heap) = self.heap() {
+                heap.insert(var);
             }
         }
         if let Some(first) = new.clone().find(is_extension) {
@@ -67,37 +76,63 @@ impl Order {
             [TRUE.var()].into_iter().chain(renamed.filter(|&var| var != TRUE.var())).collect(),
         );
         self.vsids.retain(&map.kept);
+        if self.chb.is_used() {
+            self.chb.retain(&map.kept);
+        }
         self.variables = map.kept.len();
         self.fill_heap();
     }
 
-    pub(super) fn switch_to(&mut self, heuristic: Heuristic) {
+    /// Returns whether that is a change.
+    pub(super) fn switch_to(&mut self, heuristic: Heuristic) -> bool {
         if std::mem::replace(&mut self.heuristic, heuristic) == heuristic {
-            return;
+            return false;
         }
         match heuristic {
             Heuristic::Queue => self.queue.rebuild(self.queue.back_to_front()),
-            Heuristic::Vsids => self.fill_heap(),
+            Heuristic::Vsids => {}
+            Heuristic::Chb => self.chb.grow(self.variables),
+        }
+        self.fill_heap();
+        true
+    }
+
+    /// The heap of the heuristic in use, if it has one.
+    #[inline]
+    fn heap(&mut self) -> Option<&mut Heap> {
+        match self.heuristic {
+            Heuristic::Queue => None,
+            Heuristic::Vsids => Some(&mut self.vsids),
+            Heuristic::Chb => Some(&mut self.chb.heap),
         }
     }
 
     fn fill_heap(&mut self) {
-        if self.heuristic == Heuristic::Vsids {
-            (1..self.variables).rev().for_each(|index| self.vsids.insert(Var::at(index)));
+        let vars = (1..self.variables).rev().map(Var::at);
+        if let Some(heap) = self.heap() {
+            vars.for_each(|var| heap.insert(var));
+        }
+    }
+
+    /// Notes the literals that one round of propagation went through.
+    #[inline]
+    pub(super) fn note_assigned(&mut self, assigned: &[Lit], has_conflict: bool) {
+        if self.heuristic == Heuristic::Chb {
+            self.chb.reward(assigned, has_conflict);
         }
     }
 
     /// Undoes the levels above `level`, and shows `save` each literal that was true.
     #[inline]
     pub(super) fn backtrack(&mut self, trail: &mut Trail, level: Level, mut save: impl FnMut(Lit)) {
-        match self.heuristic {
-            Heuristic::Queue => trail.backtrack_with(level, |lit| {
+        match self.heap() {
+            Some(heap) => trail.backtrack_with(level, |lit| {
+                save(lit);
+                heap.insert(lit.var());
+            }),
+            None => trail.backtrack_with(level, |lit| {
                 save(lit);
                 self.queue.unassign(lit.var());
-            }),
-            Heuristic::Vsids => trail.backtrack_with(level, |lit| {
-                save(lit);
-                self.vsids.insert(lit.var());
             }),
         }
     }
@@ -106,6 +141,7 @@ impl Order {
     pub(super) fn bump(&mut self, analyzed: &[Lit], options: &Options) {
         match self.heuristic {
             Heuristic::Queue => self.queue.bump(analyzed.iter().map(|lit| lit.var())),
+            Heuristic::Chb => self.chb.note_conflict(analyzed),
             Heuristic::Vsids => {
                 for lit in analyzed {
                     self.vsids.set_score(lit.var(), self.vsids.score(lit.var()) + self.increment);
@@ -127,15 +163,13 @@ impl Order {
     /// The unassigned variable to decide next. There must be one.
     #[inline]
     pub(super) fn best(&mut self, trail: &Trail) -> Var {
-        match self.heuristic {
-            Heuristic::Queue => self.queue.best(trail),
-            Heuristic::Vsids => loop {
-                let var = self.vsids.top().expect("an unassigned variable");
-                if !trail.is_assigned(var) {
-                    return var;
-                }
-                self.vsids.pop();
-            },
+        let Some(heap) = self.heap() else { return self.queue.best(trail) };
+        loop {
+            let var = heap.top().expect("an unassigned variable");
+            if !trail.is_assigned(var) {
+                return var;
+            }
+            heap.pop();
         }
     }
 
@@ -145,6 +179,7 @@ impl Order {
         match self.heuristic {
             Heuristic::Queue => self.queue.priority(var).into(),
             Heuristic::Vsids => self.vsids.score(var),
+            Heuristic::Chb => self.chb.heap.score(var),
         }
     }
 }

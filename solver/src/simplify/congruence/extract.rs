@@ -72,7 +72,7 @@ fn conditional_equivalences(block: Block, halves: &mut Vec<Half>) {
     for (shared, a, b) in [(0, 1, 2), (1, 0, 2), (2, 0, 1)] {
         for pattern in (0..8).filter(|pattern| pattern >> a & 1 == 0) {
             let opposite = pattern ^ 1 << a ^ 1 << b;
-            if block.patterns >> pattern & block.patterns >> opposite & 1 == 1 {
+            if block.patterns.contains(&pattern) && block.patterns.contains(&opposite) {
                 let is_negated = |at: usize| pattern >> at & 1 == 1;
                 let condition = block.vars[shared].lit(is_negated(shared));
                 for (output, value) in [(a, b), (b, a)] {

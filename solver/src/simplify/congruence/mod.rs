@@ -146,7 +146,7 @@ impl Closure {
         for clause in [[!a, b], [a, !b]].into_iter().filter(|clause| !clause.contains(&TRUE)) {
             let mut lits: Vec<Lit> = clause.into_iter().filter(|&lit| lit != !TRUE).collect();
             lits.dedup();
-            store.by_cases(&mut lits, &cases, |store, lits| _ = store.derive(lits, None));
+            store.derive_by_cases(&lits, &cases);
         }
 
         let Self { classes, readers, queue, is_queued, .. } = self;

@@ -92,9 +92,7 @@ fn ite(sides: &mut Sides) -> Option<Definition> {
 
 /// All sign patterns of one parity on one side, and all of the other parity on the other.
 fn xor(sides: &mut Sides) -> Option<Definition> {
-    let is_over = |lits: &[Lit], vars: &[Var]| {
-        lits.len() == vars.len() && lits.iter().all(|lit| vars.contains(&lit.var()))
-    };
+    let mut patterns = Vec::new();
     let is_possible = |len: usize| {
         (3..=MAX_XOR_INPUTS).contains(&len) && sides.iter().all(|side| side.len() >= 1 << (len - 1))
     };
@@ -102,20 +100,15 @@ fn xor(sides: &mut Sides) -> Option<Definition> {
         sides[0].iter().filter(|(lits, _)| is_possible(lits.len())).find_map(|(base, _)| {
             let vars: Vec<Var> = base.iter().map(|lit| lit.var()).collect();
             let parities = sides.each_ref().map(|side| {
-                let fitting = side.iter().filter(|(lits, _)| is_over(lits, &vars));
-                Block {
-                    vars: &vars,
-                    patterns: fitting.fold(0, |all, (lits, _)| all | 1 << pattern(&vars, lits)),
-                }
-                .parity()
+                Block::collect(&vars, side.iter().map(|(lits, _)| lits), &mut patterns).parity()
             });
             (parities[0]? != parities[1]?).then_some((vars, parities))
         })?;
     for (side, parity) in sides.iter_mut().zip(parities) {
         for at in 0..side.len() {
-            let lits = side.lits(at);
-            side.tag_mut(at).defines = is_over(lits, &vars)
-                && parity == Some(pattern(&vars, lits).count_ones().is_multiple_of(2));
+            let is_even =
+                pattern(&vars, side.lits(at)).map(|bits| bits.count_ones().is_multiple_of(2));
+            side.tag_mut(at).defines = is_even == parity;
         }
     }
     Some(Definition::Xor)

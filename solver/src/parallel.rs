@@ -1,0 +1,102 @@
+//! A portfolio of threads.
+//!
+//! Each call starts on one thread, so preprocessing is done once and easy queries cost no more than
+//! without threads. If the call goes on, the engine is copied; the copies search in different ways,
+//! share clauses, and are dropped when one has the answer. Each may eliminate or invent variables as
+//! it likes: every shared clause follows from the formula at the time of copying.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::Status;
+use crate::engine::Engine;
+use crate::share::Siblings;
+
+/// Search ticks, for each word of the formula, before copying it is worth while.
+const TICKS_PER_WORD: u64 = 1;
+
+/// Like [`Engine::run`], on as many threads as the options say.
+pub(crate) fn run(engine: &mut Engine) -> Status {
+    let threads = match engine.options.threads {
+        0 => std::thread::available_parallelism().map_or(1, usize::from),
+        threads => threads as usize,
+    };
+    if threads == 1 {
+        return engine.run(u64::MAX);
+    }
+    let alone = 1000 * engine.options.fork_interval + TICKS_PER_WORD * engine.store.size();
+    match engine.run(engine.store.stats.search_ticks + alone) {
+        Status::Unknown if !engine.store.must_halt() => race(engine, threads),
+        status => status,
+    }
+}
+
+/// Tells the others to end when a thread does, even by a panic.
+struct Finish<'a>(&'a AtomicBool);
+
+impl Drop for Finish<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+fn race(engine: &mut Engine, threads: usize) -> Status {
+    if !engine.search.return_to_root(&mut engine.store) {
+        return Status::Unsatisfiable;
+    }
+    engine.store.stats.forks += 1;
+    let finished = Arc::new(AtomicBool::new(false));
+    let common_variables = engine.store.vars.permanent_len();
+    engine.store.halt.finished = Some(Arc::clone(&finished));
+    let mut copies: Vec<Engine> = (1..threads).map(|worker| engine.fork(worker)).collect();
+    engine.store.drain_proof();
+    let team = [&mut *engine].into_iter().chain(&mut copies);
+    for (worker, (member, siblings)) in team.zip(Siblings::connect(threads)).enumerate() {
+        member.store.vars.interleave_names(worker, threads);
+        member.store.listener.common_variables = common_variables;
+        member.sharing.siblings = Some(siblings);
+        member.sharing.tune(&mut member.store, &member.options);
+    }
+
+    let work = |member: &mut Engine| {
+        let _finish = Finish(&finished);
+        let status = member.resume(u64::MAX);
+        member.store.drain_proof();
+        status
+    };
+    let (own, statuses) = std::thread::scope(|scope| {
+        // If the system grants fewer threads, the others do without.
+        let spawned = copies
+            .iter_mut()
+            .map(|copy| std::thread::Builder::new().spawn_scoped(scope, || work(copy)).ok());
+        let handles: Vec<_> = spawned.collect();
+        let own = work(engine);
+        let join = |handle: std::thread::ScopedJoinHandle<Status>| {
+            handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        };
+        (
+            own,
+            handles
+                .into_iter()
+                .map(|handle| handle.map_or(Status::Unknown, join))
+                .collect::<Vec<_>>(),
+        )
+    });
+
+    engine.store.halt.finished = None;
+    engine.sharing.siblings = None;
+    engine.sharing.tune(&mut engine.store, &engine.options);
+    let mut status = own;
+    for (copy, answer) in copies.into_iter().zip(statuses) {
+        if status == Status::Unknown && answer != Status::Unknown {
+            status = answer;
+            engine.failed = copy.failed;
+            if answer == Status::Satisfiable {
+                engine.model = copy.model;
+                engine.model.truncate(common_variables);
+            }
+        }
+        engine.store.join(copy.store);
+    }
+    status
+}

@@ -1,0 +1,59 @@
+//! ProbSAT (Balint and Schöning, SAT 2012): flip a variable of a random false clause, the more
+//! likely the fewer clauses that breaks. The best there is for uniform random formulas.
+
+use rand::Rng;
+
+use super::state::{Formula, Scores, State};
+use crate::search::Random;
+use crate::store::VarTable;
+use crate::{Lit, Var};
+
+/// Larger break counts are as unlikely as this one.
+const MAX_BREAKS: usize = 63;
+
+/// The paper's best base of the exponential for each clause length from 3 to 7.
+const BASES: [f64; 5] = [2.5, 3.0, 3.7, 5.1, 5.4];
+/// For ternary clauses a polynomial, `(0.9 + breaks)^-2.06`, does better.
+const TERNARY: (f64, f64) = (0.9, -2.06);
+
+pub(super) struct ProbSat {
+    /// How many clauses each variable alone satisfies.
+    breaks: VarTable<u32>,
+    odds: [f32; MAX_BREAKS + 1],
+    sums: Vec<f32>,
+}
+
+impl Scores for ProbSat {
+    #[inline]
+    fn critical(&mut self, _: usize, var: Var, is_critical: bool) {
+        if is_critical { self.breaks[var] += 1 } else { self.breaks[var] -= 1 }
+    }
+}
+
+impl ProbSat {
+    /// With odds `fitted` to the mean clause length, or else halving with each break.
+    pub(super) fn new(formula: &Formula, fitted: bool) -> Self {
+        let len = formula.clauses.all_lits().len() as f64 / formula.clauses.len().max(1) as f64;
+        let odds = std::array::from_fn(|breaks| match (fitted, len.round() as usize) {
+            (false, _) => 0.5f64.powi(breaks as i32),
+            (true, 3) => (TERNARY.0 + breaks as f64).powf(TERNARY.1),
+            (true, len) => BASES[len.clamp(3, 7) - 3].powi(-(breaks as i32)),
+        });
+        let odds = odds.map(|odds: f64| (odds as f32).max(f32::MIN_POSITIVE));
+        Self { breaks: VarTable::filled(formula.variables, 0), odds, sums: Vec::new() }
+    }
+
+    /// The false literal to flip. Some clause must be false.
+    #[inline]
+    pub(super) fn choose(&mut self, formula: &Formula, state: &State, rng: &mut Random) -> Lit {
+        let lits = formula.clauses.lits(state.random_false_clause(rng));
+        let mut sum = 0.0;
+        self.sums.clear();
+        self.sums.extend(lits.iter().map(|lit| {
+            sum += self.odds[(self.breaks[lit.var()] as usize).min(MAX_BREAKS)];
+            sum
+        }));
+        let drawn = rng.random::<f32>() * sum;
+        lits[self.sums.iter().filter(|&&sum| sum < drawn).count()]
+    }
+}

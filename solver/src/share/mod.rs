@@ -1,0 +1,94 @@
+//! One engine's connections to others that work on the same formula.
+
+mod outside;
+
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use crate::clauses::Clauses;
+use crate::store::Store;
+use crate::{Options, Statistics};
+pub use outside::ClauseBatch;
+use outside::{ExchangeCallback, trade};
+
+type Parcel = Arc<Clauses<u32>>;
+
+/// Ticks between exchanges for each variable, at least. Taking clauses in costs a whole restart.
+const TICKS_PER_VARIABLE: u64 = 30;
+
+/// The queues to and from the other threads. Neither sending nor polling takes a lock.
+pub(crate) struct Siblings {
+    inbox: Receiver<Parcel>,
+    others: Vec<Sender<Parcel>>,
+}
+
+impl Siblings {
+    /// One for each of `threads` threads, all connected.
+    pub(crate) fn connect(threads: usize) -> impl Iterator<Item = Self> {
+        let (senders, inboxes): (Vec<_>, Vec<_>) = (0..threads).map(|_| channel()).unzip();
+        inboxes.into_iter().enumerate().map(move |(own, inbox)| {
+            let mut others = senders.clone();
+            others.remove(own);
+            Self { inbox, others }
+        })
+    }
+
+    fn send(&self, parcel: &Parcel) {
+        // A thread that has finished no longer listens.
+        self.others.iter().for_each(|other| _ = other.send(Arc::clone(parcel)));
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Sharing {
+    pub(crate) siblings: Option<Siblings>,
+    pub(crate) outside: Option<ExchangeCallback>,
+    /// In search ticks.
+    due_at: u64,
+}
+
+impl Sharing {
+    fn is_connected(&self) -> bool {
+        self.siblings.is_some() || self.outside.is_some()
+    }
+
+    /// Makes the store collect clauses just while somebody wants them. With many threads each gets
+    /// more from the others than it can use, so the limit is lower.
+    pub(crate) fn tune(&self, store: &mut Store, options: &Options) {
+        let crowding = self.siblings.as_ref().map_or(0, |siblings| siblings.others.len().ilog2());
+        let glue = (options.share_glue as u32)
+            .saturating_sub(crowding)
+            .max(options.share_glue.min(2) as u32);
+        store.listener.keep_below = if self.is_connected() { glue + 1 } else { 0 };
+        if !self.is_connected() {
+            store.listener.outbox.clear();
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_due(&self, stats: &Statistics) -> bool {
+        stats.search_ticks >= self.due_at && self.is_connected()
+    }
+
+    /// Sends what the store has collected, and returns what has arrived.
+    pub(crate) fn exchange(&mut self, store: &mut Store, options: &Options) -> Vec<Parcel> {
+        let gap = (1000 * options.share_interval).max(TICKS_PER_VARIABLE * store.vars.len() as u64);
+        self.due_at = store.stats.search_ticks + gap;
+        store.settle_units();
+        // Whoever uses a clause writes to the proof after this.
+        store.drain_proof();
+        let own = Arc::new(std::mem::take(&mut store.listener.outbox));
+        store.stats.exported += own.len() as u64;
+        let mut arrived: Vec<Parcel> =
+            self.siblings.iter().flat_map(|siblings| siblings.inbox.try_iter()).collect();
+        self.siblings.iter().for_each(|siblings| siblings.send(&own));
+        if let Some(callback) = &mut self.outside {
+            let from_here = arrived.iter().chain([&own]).flat_map(|parcel| parcel.iter());
+            let from_outside = Arc::new(trade(callback, &store.vars, from_here));
+            self.siblings.iter().for_each(|siblings| siblings.send(&from_outside));
+            arrived.push(from_outside);
+        }
+        arrived.retain(|parcel| parcel.len() > 0);
+        arrived
+    }
+}

@@ -1,0 +1,61 @@
+//! Sharing clauses with solvers that this library does not run, such as those on other machines.
+
+use crate::Lit;
+use crate::clauses::Clauses;
+use crate::store::{Permanent, Variables};
+
+/// Clauses on their way from or to a solver, each with its glue: the lower, the more useful.
+/// See [`Solver::on_exchange`](crate::Solver::on_exchange).
+///
+/// ```
+/// use karc_solver::{ClauseBatch, Var};
+///
+/// let mut batch = ClauseBatch::default();
+/// batch.push(&[Var::new(0).positive()], 0);
+/// assert_eq!(batch.iter().map(|(clause, _glue)| clause.len()).sum::<usize>(), 1);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ClauseBatch(Clauses<u32>);
+
+impl ClauseBatch {
+    /// Appends a clause.
+    pub fn push(&mut self, clause: &[Lit], glue: u32) {
+        self.0.push(clause.iter().copied(), glue);
+    }
+
+    /// Each clause with its glue.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[Lit], u32)> {
+        self.0.iter()
+    }
+}
+
+pub(crate) type ExchangeCallback = Box<dyn FnMut(ClauseBatch) -> ClauseBatch + Send>;
+
+/// Gives the user's callback those of `outgoing` that are over the user's variables, and returns
+/// what it gave back. Both are in the permanent numbering.
+pub(super) fn trade<'a>(
+    callback: &mut ExchangeCallback,
+    vars: &Variables,
+    outgoing: impl Iterator<Item = (&'a [Lit], u32)>,
+) -> Clauses<u32> {
+    let mut batch = ClauseBatch::default();
+    for (lits, glue) in
+        outgoing.filter(|(lits, _)| lits.iter().all(|&lit| vars.is_users(Permanent(lit))))
+    {
+        batch.0.push(lits.iter().map(|&lit| vars.name(Permanent(lit))), glue);
+    }
+    let mut incoming = Clauses::default();
+    for (names, glue) in callback(batch).iter() {
+        let Some(mut lits) =
+            names.iter().map(|&name| Some(vars.find(name)?.0)).collect::<Option<Vec<Lit>>>()
+        else {
+            continue;
+        };
+        lits.sort_unstable();
+        lits.dedup();
+        if lits.windows(2).all(|pair| pair[0] != !pair[1]) {
+            incoming.push(lits, glue);
+        }
+    }
+    incoming
+}

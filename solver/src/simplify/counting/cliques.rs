@@ -1,0 +1,76 @@
+//! Recovering at-most-one constraints as cliques of literals that exclude each other.
+//!
+//! Exclusion is found by propagation (Biere, Le Berre, Lonca and Manthey, SAT 2014), so ladders,
+//! commanders and products are seen through just as pairwise clauses are.
+
+use crate::Lit;
+use crate::clauses::Clauses;
+use crate::effort::Budget;
+use crate::store::{LitTable, Store};
+
+/// Adds a row for each clique of a greedy cover of the exclusions.
+pub(super) fn find(store: &mut Store, clauses: &Clauses, rows: &mut Clauses<u32>, budget: Budget) {
+    let excluded = exclusions(store, clauses, budget.part(store, 1, 2));
+    let mut cliques_of: LitTable<Vec<usize>> = LitTable::filled(store.vars.len(), Vec::new());
+    // The literal in hand, for those that share a clique with it.
+    let mut covered_with = LitTable::filled(store.vars.len(), None);
+    for lit in store.vars.lits() {
+        for &clique in &cliques_of[lit] {
+            rows.lits(clique).iter().for_each(|&denied| covered_with[!denied] = Some(lit));
+        }
+        for &other in &excluded[lit] {
+            if other < lit || covered_with[other] == Some(lit) || budget.is_spent(store) {
+                continue;
+            }
+            let clique = grow(store, &excluded, lit, other);
+            if clique.len() > 2 {
+                for &member in &clique {
+                    covered_with[member] = Some(lit);
+                    cliques_of[member].push(rows.len());
+                }
+                rows.push(clique.iter().map(|&member| !member), clique.len() as u32 - 1);
+            }
+        }
+    }
+}
+
+/// For each literal of a long clause, the others that it makes false, ascending. The helper
+/// variables of an encoding mostly occur in binary clauses alone, and so stay out.
+fn exclusions(store: &mut Store, clauses: &Clauses, budget: Budget) -> LitTable<Vec<Lit>> {
+    let mut is_wanted = LitTable::filled(store.vars.len(), false);
+    clauses
+        .iter()
+        .flat_map(|(lits, ())| if lits.len() > 2 { lits } else { &[] })
+        .for_each(|&lit| is_wanted[lit] = true);
+    let mut excluded = LitTable::filled(store.vars.len(), Vec::new());
+    for lit in store.vars.lits().filter(|&lit| is_wanted[lit]) {
+        if store.watches.binaries(!lit).is_empty() || budget.is_spent(store) {
+            continue;
+        }
+        // What a failed literal implies before its conflict is implied all the same.
+        store.assume(lit);
+        let falsified =
+            store.trail.lits()[store.trail.end_of(0) + 1..].iter().map(|&implied| !implied);
+        excluded[lit].extend(falsified.filter(|&other| is_wanted[other]));
+        excluded[lit].sort_unstable();
+        store.trail.backtrack(0);
+    }
+    excluded
+}
+
+fn grow(store: &mut Store, excluded: &LitTable<Vec<Lit>>, first: Lit, second: Lit) -> Vec<Lit> {
+    let mut clique = vec![first];
+    let mut common = excluded[first].clone();
+    let mut next = Some(second);
+    while let Some(member) = next {
+        clique.push(member);
+        store.stats.ticks += 1 + (common.len() + excluded[member].len()) as u64 / 4;
+        let mut theirs = excluded[member].iter().peekable();
+        common.retain(|lit| {
+            while theirs.next_if(|&other| other < lit).is_some() {}
+            theirs.peek() == Some(&lit)
+        });
+        next = common.first().copied();
+    }
+    clique
+}

@@ -1,0 +1,76 @@
+//! Finding weights under which inequalities add up to a contradiction.
+//!
+//! Variables are relaxed to the interval from 0 to 1, and accelerated gradient descent minimises
+//! the squared violations. If the minimum is not zero, the violations there are such weights
+//! (Farkas' lemma). This covers every failure of Hall's condition for a matching, with no need to
+//! tell pigeons from holes. Floating point only proposes: the sum is checked in integers.
+
+use crate::Lit;
+use crate::clauses::Clauses;
+use crate::effort::Budget;
+use crate::store::{Store, VarTable};
+
+/// With a total squared violation below this, the rows are taken to have a fractional solution.
+const SOLVED: f64 = 1e-7;
+/// Steps between two tries of the weights.
+const CHECK_INTERVAL: u32 = 16;
+/// A violation is at most the length of a row, so weights stay below 2^62.
+const WEIGHT_SCALE: f64 = (1u64 << 30) as f64;
+
+/// Each row is literals and how many of them hold at least.
+pub(super) fn is_contradictory(store: &mut Store, rows: &Clauses<u32>, budget: Budget) -> bool {
+    let variables = store.vars.len();
+    // With each row scaled by its length, a variable's step is safe at one over its row count.
+    let mut degrees = VarTable::filled(variables, 0.0);
+    rows.all_lits().iter().for_each(|lit| degrees[lit.var()] += 1.0);
+    let mut point = vec![0.5; variables];
+    let mut ahead = point.clone();
+    let mut pull = vec![0.0; variables];
+    let mut weights = vec![0.0; rows.len()];
+    let mut run = 0.0;
+    for step in 1u32.. {
+        let mut error = 0.0;
+        for ((lits, bound), weight) in rows.iter().zip(&mut weights) {
+            let value = |lit: &Lit| sign(*lit) * (ahead[lit.var().index()] - 0.5) + 0.5;
+            let violation = (f64::from(bound) - lits.iter().map(value).sum::<f64>()).max(0.0);
+            error += violation * violation;
+            *weight = violation / lits.len() as f64;
+            lits.iter().for_each(|&lit| pull[lit.var().index()] += sign(lit) * *weight);
+        }
+        store.stats.ticks += 1 + (rows.all_lits().len() + variables) as u64 / 8;
+        if step.is_multiple_of(CHECK_INTERVAL) && adds_up_to_false(rows, &weights, variables) {
+            return true;
+        }
+        if error < SOLVED || budget.is_spent(store) {
+            break;
+        }
+        // Nesterov's momentum, dropped whenever it points uphill (O'Donoghue and Candès, 2015).
+        let momentum = run / (run + 3.0);
+        let mut progress = 0.0;
+        for (at, degree) in degrees.entries().iter().enumerate() {
+            let next = (ahead[at] + std::mem::take(&mut pull[at]) / f64::max(*degree, 1.0))
+                .clamp(0.0, 1.0);
+            progress += (next - ahead[at]) * (next - point[at]) * degree;
+            ahead[at] = next + momentum * (next - point[at]);
+            point[at] = next;
+        }
+        run = if progress < 0.0 { 0.0 } else { run + 1.0 };
+    }
+    false
+}
+
+fn sign(lit: Lit) -> f64 {
+    if lit.is_negative() { -1.0 } else { 1.0 }
+}
+
+/// Whether the weighted sum of the rows demands more than any assignment gives.
+fn adds_up_to_false(rows: &Clauses<u32>, weights: &[f64], variables: usize) -> bool {
+    let mut totals = vec![0u128; 2 * variables];
+    let mut demand = 0;
+    for ((lits, bound), weight) in rows.iter().zip(weights) {
+        let weight = u128::from((weight * WEIGHT_SCALE) as u64);
+        demand += weight * u128::from(bound);
+        lits.iter().for_each(|lit| totals[lit.index()] += weight);
+    }
+    demand > totals.chunks(2).map(|both| both[0].max(both[1])).sum()
+}

@@ -1,0 +1,84 @@
+//! A linear system over the field of two elements, one row of bits for each equation.
+
+use crate::effort::Budget;
+use crate::store::Store;
+
+/// Words of a row operation that one tick pays for. They stream from the cache.
+const WORDS_PER_TICK: usize = 16;
+
+/// A row holds its coefficients, its right-hand side, and a bit for each given row that it sums.
+pub(super) struct Matrix {
+    rows: usize,
+    columns: usize,
+    stride: usize,
+    bits: Vec<u64>,
+}
+
+impl Matrix {
+    pub(super) fn words(rows: usize, columns: usize) -> usize {
+        rows * (columns + 1 + rows).div_ceil(64)
+    }
+
+    pub(super) fn new(rows: usize, columns: usize) -> Self {
+        let words = Self::words(rows, columns);
+        Self { rows, columns, stride: words / rows, bits: vec![0; words] }
+    }
+
+    fn get(&self, row: usize, bit: usize) -> bool {
+        self.bits[row * self.stride + bit / 64] >> (bit % 64) & 1 == 1
+    }
+
+    pub(super) fn fill(&mut self, row: usize, columns: impl Iterator<Item = usize>, parity: bool) {
+        for bit in columns.chain(parity.then_some(self.columns)).chain([self.columns + 1 + row]) {
+            self.bits[row * self.stride + bit / 64] |= 1 << (bit % 64);
+        }
+    }
+
+    /// The set bits of a row, ascending.
+    fn ones(&self, row: usize) -> impl Iterator<Item = usize> {
+        self.bits[row * self.stride..][..self.stride].iter().enumerate().flat_map(|(at, &word)| {
+            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+            rests
+                .take_while(|&rest| rest != 0)
+                .map(move |rest| 64 * at + rest.trailing_zeros() as usize)
+        })
+    }
+
+    pub(super) fn columns(&self, row: usize) -> impl Iterator<Item = usize> {
+        self.ones(row).take_while(|&bit| bit < self.columns)
+    }
+
+    pub(super) fn parity(&self, row: usize) -> bool {
+        self.get(row, self.columns)
+    }
+
+    /// The given rows whose sum this one is.
+    pub(super) fn origins(&self, row: usize) -> impl Iterator<Item = usize> {
+        self.ones(row).filter_map(|bit| bit.checked_sub(self.columns + 1))
+    }
+
+    pub(super) fn add(&mut self, row: usize, other: usize) {
+        let ranges = [row, other].map(|row| row * self.stride..(row + 1) * self.stride);
+        let [target, source] = self.bits.get_disjoint_mut(ranges).expect("two rows");
+        target.iter_mut().zip(source).for_each(|(word, added)| *word ^= *added);
+    }
+
+    /// Gauss-Jordan elimination: afterwards no other row has the first column of a row. False if
+    /// the budget ran out.
+    pub(super) fn reduce(&mut self, store: &mut Store, budget: Budget) -> bool {
+        for row in 0..self.rows {
+            let Some(pivot) = self.columns(row).next() else { continue };
+            store.stats.ticks += self.rows as u64 / 4;
+            for other in (0..self.rows).filter(|&other| other != row) {
+                if self.get(other, pivot) {
+                    store.stats.ticks += 1 + (self.stride / WORDS_PER_TICK) as u64;
+                    self.add(other, row);
+                }
+            }
+            if budget.is_spent(store) {
+                return false;
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,70 @@
+//! Looking for a symmetry that maps one given literal to another.
+//!
+//! Two partitions are refined side by side, each time after singling out a literal on the left and
+//! its intended image on the right, until every cell is one literal. There is no backtracking: in
+//! the regular structures that matter here, any choice within a cell works.
+
+use super::graph::{Graph, Permutation};
+use super::partition::{Partition, Refiner};
+use crate::Lit;
+
+struct Pair<'a> {
+    graph: &'a Graph,
+    refiner: &'a mut Refiner,
+    left: Partition,
+    right: Partition,
+}
+
+/// A candidate, still to be checked against the formula.
+///
+/// It moves as little as it can: a literal is mapped back to the one that maps to it, or else to
+/// itself. Where the literals lie in interchangeable rows or columns, the result is therefore the
+/// swap of those two, which stays a symmetry when literals of other rows are fixed.
+pub(super) fn mapping(
+    graph: &Graph,
+    refiner: &mut Refiner,
+    stable: &Partition,
+    from: Lit,
+    to: Lit,
+) -> Option<Permutation> {
+    refiner.ticks += graph.vertices as u64 / 4;
+    let mut pair = Pair { graph, refiner, left: stable.clone(), right: stable.clone() };
+    pair.tie(from.index(), to.index())?;
+    for must_choose in [false, true] {
+        for vertex in std::iter::once(to.index()).chain(0..graph.literals) {
+            let cell = pair.left.cell_of(vertex);
+            if pair.left.members(cell).len() == 1 {
+                continue;
+            }
+            let source = match *pair.left.members(pair.right.cell_of(vertex)) {
+                [source] => source as usize,
+                _ => vertex,
+            };
+            if pair.right.cell_of(source) == cell {
+                pair.tie(vertex, source)?;
+            } else if must_choose {
+                pair.tie(vertex, *pair.right.members(cell).first()? as usize)?;
+            }
+        }
+    }
+    let image = |vertex: usize| {
+        Some(Lit::from_code(*pair.right.members(pair.left.cell_of(vertex)).first()?))
+    };
+    let pairs =
+        (0..graph.literals).map(|vertex| Some((Lit::from_code(vertex as u32), image(vertex)?)));
+    pairs.filter(|pair| pair.is_none_or(|(from, to)| from != to)).collect()
+}
+
+impl Pair<'_> {
+    /// `None` if the two sides then differ.
+    fn tie(&mut self, left: usize, right: usize) -> Option<()> {
+        self.refiner.single_out(self.graph, &mut self.left, left);
+        self.refiner.single_out(self.graph, &mut self.right, right);
+        (self.left.trace == self.right.trace).then_some(())
+    }
+}
+
+/// Whether a symmetry only swaps literals in pairs.
+pub(super) fn is_swap(permutation: &Permutation) -> bool {
+    permutation.iter().all(|&(from, to)| permutation.binary_search(&(to, from)).is_ok())
+}

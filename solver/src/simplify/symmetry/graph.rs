@@ -1,0 +1,84 @@
+//! The formula as a graph whose automorphisms are its symmetries.
+
+use rustc_hash::FxHashSet;
+
+use crate::Lit;
+use crate::clauses::{Clauses, Groups};
+use crate::store::{LitTable, Store};
+
+/// A permutation of the literals, as each moved literal with its image.
+pub(super) type Permutation = Vec<(Lit, Lit)>;
+
+/// The vertices are the literals, by index, and then the long clauses. A binary clause is an edge.
+/// That a literal and its negation belong together is left to the refinement.
+pub(super) struct Graph {
+    pub(super) clauses: Clauses,
+    pub(super) literals: usize,
+    pub(super) vertices: usize,
+    pub(super) neighbours: Groups,
+    /// Each clause once, sorted, for checking a permutation.
+    members: FxHashSet<Box<[Lit]>>,
+    occurrences: Groups,
+}
+
+impl Graph {
+    pub(super) fn new(store: &mut Store) -> Self {
+        let (mut clauses, mut members) = (Clauses::default(), FxHashSet::default());
+        for (lits, ()) in store.open_clauses().iter() {
+            let mut sorted: Box<[Lit]> = lits.into();
+            sorted.sort_unstable();
+            if members.insert(sorted) {
+                clauses.push(lits.iter().copied(), ());
+            }
+        }
+        store.stats.ticks += 2 * clauses.all_lits().len() as u64;
+        let literals = 2 * store.vars.len();
+        let mut vertices = literals;
+        let mut edges: Vec<[usize; 2]> = Vec::new();
+        for (lits, ()) in clauses.iter() {
+            if let [a, b] = lits {
+                edges.push([a.index(), b.index()]);
+            } else {
+                edges.extend(lits.iter().map(|lit| [lit.index(), vertices]));
+                vertices += 1;
+            }
+        }
+        let neighbours =
+            Groups::new(vertices, edges.iter().flat_map(|&[a, b]| [(a, b as u32), (b, a as u32)]));
+        let occurrences = Groups::by_literal(store.vars.len(), &clauses);
+        Self { clauses, literals, vertices, neighbours, members, occurrences }
+    }
+
+    pub(super) fn degree(&self, lit: Lit) -> usize {
+        self.occurrences.of(lit.index()).len()
+    }
+
+    /// Whether `permutation` is one, respects negation, and maps every clause to a clause. Nothing
+    /// that the search for symmetries does is trusted but this.
+    pub(super) fn is_symmetry(&self, store: &mut Store, permutation: &Permutation) -> bool {
+        let mut image = LitTable::filled(self.literals / 2, Lit::from_code(0));
+        store.vars.lits().for_each(|lit| image[lit] = lit);
+        permutation.iter().for_each(|&(from, to)| image[from] = to);
+        let mut is_hit = LitTable::filled(self.literals / 2, false);
+        let mut mapped = Vec::new();
+        store.stats.ticks += self.literals as u64 / 16;
+        permutation.iter().all(|&(from, to)| {
+            let is_sound =
+                store.is_active(from.var()) && store.is_active(to.var()) && image[!from] == !to;
+            is_sound
+                && image[to] != to
+                && !std::mem::replace(&mut is_hit[to], true)
+                && self.occurrences.of(from.index()).iter().all(|&clause| {
+                    let lits = self.clauses.lits(clause as usize);
+                    // Each clause is checked from its first moved literal.
+                    lits.iter().find(|&&lit| image[lit] != lit) != Some(&from) || {
+                        store.stats.ticks += 2;
+                        mapped.clear();
+                        mapped.extend(lits.iter().map(|&lit| image[lit]));
+                        mapped.sort_unstable();
+                        self.members.contains(&mapped[..])
+                    }
+                })
+        })
+    }
+}

@@ -1,0 +1,68 @@
+//! Passing derived clauses on: to the user's callback, and to other solvers on the same formula.
+
+use super::{Flag, Permanent, Store};
+use crate::Lit;
+use crate::clauses::Clauses;
+use crate::proof::Step;
+
+pub(crate) type LearnCallback = Box<dyn FnMut(&[Lit]) + Send>;
+
+#[derive(Default)]
+pub(crate) struct Listener {
+    /// The callback, and the longest clause that it wants.
+    pub(crate) callback: Option<(usize, LearnCallback)>,
+    /// Clauses with a glue below this are put in `outbox`.
+    pub(crate) keep_below: u32,
+    /// Extensions with a permanent number below this mean the same to those who read `outbox`.
+    pub(crate) common_variables: usize,
+    /// Clauses in the permanent numbering, each with its glue.
+    pub(crate) outbox: Clauses<u32>,
+}
+
+impl Store {
+    /// Announces a clause that search has just learned.
+    #[inline]
+    pub(crate) fn announce(&mut self, lits: &[Lit], glue: u32) {
+        if let Some((max_len, callback)) = &mut self.listener.callback
+            && lits.len() <= *max_len
+            && !lits.iter().any(|lit| self.vars.has(lit.var(), Flag::Extension))
+        {
+            callback(&lits.iter().map(|&lit| self.vars.user(lit)).collect::<Vec<_>>());
+        }
+        if lits.len() > 1 {
+            self.share(lits, glue);
+        }
+    }
+
+    /// Offers a clause that is in the proof to the other solvers. They will rely on it for longer
+    /// than this one may keep it, so the proof gets a copy that is never deleted.
+    #[inline]
+    pub(crate) fn share(&mut self, lits: &[Lit], glue: u32) {
+        let permanent = |&lit: &Lit| self.vars.permanent(lit).0;
+        let is_common = |lit: &Lit| {
+            !self.vars.has(lit.var(), Flag::Extension)
+                || permanent(lit).var().index() < self.listener.common_variables
+        };
+        if glue < self.listener.keep_below && lits.iter().all(is_common) {
+            self.listener.outbox.push(lits.iter().map(permanent), glue);
+            if lits.len() > 1 {
+                self.log(Step::Add, lits);
+            }
+        }
+    }
+
+    /// Takes in, at the root, a clause from another solver's outbox. One that mentions a variable
+    /// eliminated here is dropped; any other holds of the formula as it is here too.
+    pub(crate) fn adopt(&mut self, permanent: &[Lit], glue: u32, lits: &mut Vec<Lit>) {
+        lits.clear();
+        for &lit in permanent {
+            match self.vars.internal(Permanent(lit)) {
+                Some(lit) if self.trail.is_false(lit) => {}
+                Some(lit) if !self.trail.is_true(lit) => lits.push(lit),
+                _ => return,
+            }
+        }
+        self.stats.imported += 1;
+        self.derive(lits, Some(glue.clamp(1, lits.len().max(2) as u32 - 1)));
+    }
+}
