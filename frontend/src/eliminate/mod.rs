@@ -39,7 +39,7 @@ use work::{Halt, Ledger, Work};
 
 use crate::model::Model;
 use crate::network::{
-    Cliques, DEFAULT_MEMORY, Limits, MAX_VALUES, Meter, Network, Roles, Stopped, Variables, bits,
+    Cliques, DEFAULT_MEMORY, Limits, Meter, Network, Roles, Stopped, Variables, bits,
 };
 
 /// What [`count_if_narrow`] may waste on a model that turns out too wide: a few tenths of a second.
@@ -140,7 +140,7 @@ impl Elimination {
         }
         let roles = Roles::new(model).map_err(|var| {
             let (name, size) = (model.name(var), model.domain(var).size());
-            unsuitable(format!("{name} has {size} values, and a table takes at most {MAX_VALUES}"))
+            unsuitable(format!("{name} has {size} values, too many for a table"))
         })?;
         let mut meter = Meter::with_budget(&options.stop, trial.then_some(TRIAL_TICKS));
         let network = Network::new(model, Cliques::Split, Limits::default(), &mut meter)?;

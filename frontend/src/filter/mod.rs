@@ -43,7 +43,7 @@ use singleton::Tester;
 use subproblems::Subproblems;
 
 use crate::model::{Domain, Model, VarId};
-use crate::network::{Cliques, DEFAULT_MEMORY, Limits, MAX_VALUES, Meter, Network, bits};
+use crate::network::{Cliques, DEFAULT_MEMORY, Limits, Meter, Network, bits};
 
 /// How a filter runs.
 #[derive(Clone)]
@@ -125,7 +125,7 @@ pub enum FilterError {
     },
     /// Search tries values one by one, and this variable has too many.
     #[error(
-        "{name} has {size} values, and this engine takes at most {MAX_VALUES}; use --engine cdcl"
+        "{name} has {size} values, too many for an engine that tries them one by one; use --engine cdcl"
     )]
     Wide {
         /// The variable.

@@ -23,6 +23,8 @@ pub struct SearchOptions {
     pub stop: Stop,
     /// Ends it after this many failures.
     pub failure_budget: Option<u64>,
+    /// Ends it after this much work. A tick takes a few nanoseconds.
+    pub tick_budget: Option<u64>,
     /// The bytes that the propagators may take.
     pub memory_limit: u64,
 }
@@ -34,6 +36,7 @@ impl Default for SearchOptions {
             order: Order::default(),
             stop: Stop::new(),
             failure_budget: None,
+            tick_budget: None,
             memory_limit: DEFAULT_MEMORY,
         }
     }
@@ -72,7 +75,7 @@ pub fn search(
     }
     let mut searched =
         Searched { status: Status::Unknown, nodes: 0, failures: 0, tests: 0, checked: Vec::new() };
-    let mut meter = Meter::new(&options.stop);
+    let mut meter = Meter::with_budget(&options.stop, options.tick_budget);
     let Ok(network) = Network::new(model, Cliques::Whole, Limits::default(), &mut meter) else {
         return Ok(searched);
     };

@@ -239,6 +239,8 @@ fn mnsac_needs_fewer_nodes_and_a_budget_ends_the_search() {
     // two to choose from. Each leaf but the last is the end of one assignment.
     assert_eq!(found(&model, &mac).1.nodes, 5 * 4 * 3 * 2 - 1);
     assert_eq!(found(&model, &mnsac).1.nodes, 5 * 4 * 2 - 1);
+    let ticks = SearchOptions { tick_budget: Some(2000), ..mac.clone() };
+    assert_eq!(found(&model, &ticks).1.status, Status::Unknown);
     let searched = found(&model, &SearchOptions { failure_budget: Some(7), ..mac }).1;
     assert_eq!((searched.status, searched.failures), (Status::Unknown, 7));
 }

@@ -36,8 +36,10 @@ pub(crate) use walk::Walk;
 
 use crate::model::{Constraint, Domain, Model};
 
-/// A variable with more values than this is *wide*: its values are not numbered.
-pub(crate) const MAX_VALUES: u64 = 1 << 20;
+/// The most values that are numbered in one domain, and in all together, whose bitsets then take
+/// 32 MB.
+const MAX_VALUES: u64 = 1 << 20;
+const MAX_TOTAL_VALUES: u64 = 1 << 28;
 
 /// The bytes that filters, searches and eliminations may take unless told otherwise.
 pub(crate) const DEFAULT_MEMORY: u64 = 2 << 30;
@@ -45,16 +47,29 @@ pub(crate) const DEFAULT_MEMORY: u64 = 2 << 30;
 /// The most binary constraints that one `allDifferent` is split into.
 const MAX_PAIRS: usize = 1 << 20;
 
+/// A variable with more values than this is *wide*: its values are not numbered. A domain that fits
+/// one word never is.
+fn widest_numbered(domains: &[Domain]) -> u64 {
+    let total =
+        |most: u64| domains.iter().map(Domain::size).filter(|&size| size <= most).sum::<u64>();
+    let mut most = MAX_VALUES;
+    while most > 64 && total(most) > MAX_TOTAL_VALUES {
+        most /= 2;
+    }
+    most
+}
+
 /// The numbered values of each variable. Equal domains share one numbering.
 pub(crate) struct Variables(Vec<Option<Arc<Values>>>);
 
 impl Variables {
     pub(crate) fn new(domains: &[Domain]) -> Variables {
         let mut known: FxHashMap<&Domain, Arc<Values>> = FxHashMap::default();
+        let widest = widest_numbered(domains);
         let number = |domain| {
             let shared =
                 || known.entry(domain).or_insert_with(|| Values::new(domain).into()).clone();
-            (Domain::size(domain) <= MAX_VALUES).then(shared)
+            (Domain::size(domain) <= widest).then(shared)
         };
         Variables(domains.iter().map(number).collect())
     }

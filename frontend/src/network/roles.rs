@@ -1,6 +1,6 @@
 //! What each variable means to an engine that enumerates solutions.
 
-use super::MAX_VALUES;
+use super::widest_numbered;
 use crate::model::{Model, VarId};
 
 pub(crate) struct Roles {
@@ -19,7 +19,8 @@ impl Roles {
         model.projection().into_iter().for_each(|var| projected[var.index()] = true);
         let mentioned = model.mentioned();
         let used = model.vars().filter(|var| projected[var.index()] || mentioned[var.index()]);
-        if let Some(wide) = used.clone().find(|&var| model.domain(var).size() > MAX_VALUES) {
+        let widest = widest_numbered(model.domains());
+        if let Some(wide) = used.clone().find(|&var| model.domain(var).size() > widest) {
             return Err(wide);
         }
         let (distinguishing, auxiliary) = used.map(VarId::index).partition(|&var| projected[var]);

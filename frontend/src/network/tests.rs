@@ -117,3 +117,13 @@ fn equal_constraints_share_a_table_and_huge_ones_are_left_out() {
     assert_eq!((&network.left_out[..], &network.sources[..]), (&[1, 3][..], &[0, 2, 4][..]));
     assert!(Arc::ptr_eq(&network.relations[0].table, &network.relations[1].table));
 }
+
+#[test]
+fn many_large_domains_are_wide_together() {
+    let mut model = Model::new();
+    let (small, large) = (model.var("small", 0..=999), model.array("x", &[200], 1..=1 << 20));
+    assert!(Variables::new(model.domains()).get(large[0].index()).is_some());
+    model.array("y", &[200], 1..=1 << 20);
+    let variables = Variables::new(model.domains());
+    assert!(variables.get(large[0].index()).is_none() && variables.get(small.index()).is_some());
+}

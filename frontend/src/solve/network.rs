@@ -62,6 +62,7 @@ pub(super) fn search(
         order: options.order,
         stop: options.encode.stop.clone(),
         failure_budget: options.conflict_budget,
+        tick_budget: None,
         memory_limit: options.memory_limit,
     };
     let searched = filter::search(model, &options, &mut |values| ledger.record(values.to_vec()))?;
