@@ -254,6 +254,19 @@ impl Solver {
         self.engine.progress = Some(Box::new(callback));
     }
 
+    /// Starts afresh: forgets all variables, clauses and statistics, and keeps the options, the stop
+    /// and the callbacks. While a proof is being written it does nothing and returns false.
+    pub fn clear(&mut self) -> bool {
+        if self.engine.store.proof.is_some() {
+            return false;
+        }
+        let old = std::mem::replace(self, Self::with_options(self.engine.options.clone())).engine;
+        self.engine.store.halt = old.store.halt;
+        self.engine.store.listener.callback = old.store.listener.callback;
+        self.engine.progress = old.progress;
+        true
+    }
+
     /// Writes a DRAT proof to `writer`, which needs no buffer. The proof holds what was derived; it
     /// is checked against all the clauses that were added.
     ///
