@@ -325,10 +325,10 @@ fn objectives() {
 fn declarations_and_solutions() {
     let variables = expand(
         "<array id='m' size='[2][3]'|<domain for='m[0][] m[1][2]'|0 1><domain for='m[1][0]'|5>>\
-         <var id='c' type='symbolic'|red green><var id='d' as='c'|><var id='idle'|7 8>",
+         <var id='c' type='symbolic'|red sea-green><var id='d' as='c'|><var id='idle'|7 8>",
     );
     let constraints = "<sum|<list|m[][]><condition|(eq,6)>><intension|ne(c,red)>\
-         <extension|<list|c d><supports|(green,red)(blue,green)>>";
+         <extension|<list|c d><supports|(sea-green,red)(blue,sea-green)>>";
     let text = instance(&variables, &expand(constraints));
     assert_means(&text, |v| v[..5].iter().sum::<i64>() == 6 && v[5..7] == [1, 0]);
     let problem = problem(&text);
@@ -337,17 +337,19 @@ fn declarations_and_solutions() {
     assert_eq!(
         written(&problem, &[0, 0, 1, 5, 0, 1, 0, 7]),
         "v <instantiation> <list> m[][] c d idle </list> \
-         <values> 0 0 1 5 * 0 green red 7 </values> </instantiation>\n"
+         <values> 0 0 1 5 * 0 sea-green red 7 </values> </instantiation>\n"
     );
     let parse = |list, values| {
         let answer = expand(&format!("v <instantiation|<list|{list}>\nv <values|{values}>>"));
         problem.parse_solution(&mut Input::from_text("answer", &answer))
     };
     assert_eq!(
-        parse("d c m[][]", "red green 0x3 5 1").unwrap()[3..],
+        parse("d c m[][]", "red sea-green 0x3 5 1").unwrap()[3..],
         [Some(5), Some(1), Some(1), Some(0), None]
     );
-    assert!(parse("d c", "red green").unwrap_err().to_string().contains("gives m[0][0] no value"));
+    assert!(
+        parse("d c", "red sea-green").unwrap_err().to_string().contains("gives m[0][0] no value")
+    );
 }
 
 #[test]

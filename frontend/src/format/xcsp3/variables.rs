@@ -110,10 +110,10 @@ impl Reader<'_, '_> {
 /// Names are printed in answers as they are, so nothing but an identifier may pass.
 fn identifier(word: &str) -> Result<&str> {
     let starts_well = word.starts_with(|c: char| c.is_alphabetic() || c == '_');
-    if starts_well && word.chars().all(|c| c.is_alphanumeric() || c == '_') {
+    if starts_well && word.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c)) {
         return Ok(word);
     }
-    let cause = format!("{} is not a letter followed by letters, digits and _", shown(word));
+    let cause = format!("{} is not a letter followed by letters, digits, _, - and .", shown(word));
     Err(Fault::invalid(cause))
 }
 
