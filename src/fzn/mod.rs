@@ -11,6 +11,7 @@ use anyhow::Result;
 use karc_frontend::encode::{Encoded, Encoding};
 use karc_frontend::filter::Consistency;
 use karc_frontend::format::{self, Format, Input, Problem, ReadError};
+use karc_frontend::model::Model;
 use karc_frontend::solve::{self, Goal, Observer, Solution, SolveOptions};
 use karc_solver::{Options, Solver};
 
@@ -149,9 +150,9 @@ impl Observer for Listener<'_> {
         if self.remaining == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    fn encoded(&mut self, _: &Encoded) {
+    fn encoded(&mut self, model: &Model, _: &Encoded) {
         self.printer.begin_search();
-        self.printer.statistic("variables", self.problem.model.domains().len());
+        self.printer.statistic("variables", model.domains().len());
     }
 
     fn note(&mut self, text: &str) {

@@ -8,6 +8,7 @@ use karc_frontend::eliminate::JoinOrder;
 use karc_frontend::encode::{ClauseSink, Encoded, Encoding};
 use karc_frontend::filter::{Consistency, Order};
 use karc_frontend::format::{self, Input, Problem};
+use karc_frontend::model::Model;
 use karc_frontend::solve::{self, Engine, Goal, Observer, Solution};
 use karc_solver::Solver;
 
@@ -79,8 +80,8 @@ impl Observer for Printer<'_> {
         }
     }
 
-    fn encoded(&mut self, encoded: &Encoded) {
-        report_sizes(self.report, &self.problem.model, encoded);
+    fn encoded(&mut self, model: &Model, encoded: &Encoded) {
+        report_sizes(self.report, model, encoded);
         if let Some(refuted) = &mut self.refuted {
             refuted.write(Some((self.problem, encoded)));
         }

@@ -8,6 +8,9 @@ use super::flat::{Comparison, Linear, Sign, Term, floor_div};
 use super::{ClauseSink, Encoding, Report, Value, ValueMap};
 use crate::model::VarId;
 
+/// Literals with positive weights, of which each implies those before it.
+pub(crate) type Ladder = Vec<(i128, Lit)>;
+
 /// What remains of a model once its clauses are in a sink.
 ///
 /// The methods that take a sink add clauses that define new literals and leave the solutions as they
@@ -114,6 +117,15 @@ impl Encoded {
     pub fn cost_terms(&mut self, sink: &mut dyn ClauseSink) -> Result<Value, EncodeError> {
         let cost = self.cost.clone();
         self.extend(sink, "the objective", |emitter| Ok(emitter.cost_terms(&cost)))
+    }
+
+    /// The offset and the literals of [`cost_terms`](Encoded::cost_terms), grouped into ladders.
+    pub(crate) fn cost_ladders(
+        &mut self,
+        sink: &mut dyn ClauseSink,
+    ) -> Result<(i128, Vec<Ladder>), EncodeError> {
+        let cost = self.cost.clone();
+        self.extend(sink, "the objective", |emitter| Ok(emitter.cost_ladders(&cost)))
     }
 
     /// The literals of the model's variables that are true under `values`: phases for the solver.

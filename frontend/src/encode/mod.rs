@@ -38,6 +38,7 @@ mod value_map;
 
 pub use driver::encode;
 pub use encoded::Encoded;
+pub(crate) use encoded::Ladder;
 pub use error::EncodeError;
 pub use options::{EncodeOptions, Encoding};
 pub use report::{Report, ReportRow};

@@ -1,22 +1,51 @@
 //! Solving through clauses.
 
+use std::borrow::Cow;
+use std::ops::ControlFlow;
+
 use karc_solver::{Lit, Solver, Status, Var};
 
-use super::{Goal, Ledger, SolveError, SolveOptions, optimise};
-use crate::encode::{ClauseSink, EncodeError, EncodeOptions, encode};
-use crate::model::Model;
+use super::{Goal, Ledger, SolveError, SolveOptions, network, optimise, relaxation};
+use crate::encode::{ClauseSink, EncodeError, EncodeOptions, Encoding, encode};
+use crate::model::{Constraint, Model, Origin};
+
+/// Counting turns to elimination after this many solutions. Finding out that a network is too wide
+/// for it takes longer than most small counts do.
+const SOLUTIONS_BEFORE_ELIMINATION: u64 = 1000;
 
 /// Returns whether the search was exhausted.
 pub(super) fn run(
-    model: &Model,
+    mut model: Cow<Model>,
     options: &SolveOptions,
     solver: &mut Solver,
     ledger: &mut Ledger,
 ) -> Result<bool, SolveError> {
-    match encode_and_search(model, options, solver, ledger) {
+    if options.relaxes() {
+        match relaxation::narrow(&mut model) {
+            Some(0) => {}
+            Some(count) => {
+                ledger.observer.note(&format!("the linear relaxation narrows {count} variables"));
+            }
+            // The solver still gets to refute it, so that a proof has a formula to go with.
+            None => {
+                ledger.observer.note("the linear relaxation has no solution");
+                model.to_mut().post_parts(Origin::new("surrogate", 0), [Constraint::clause([])]);
+            }
+        }
+    }
+    match encode_and_search(&model, options, solver, ledger) {
         Err(SolveError::Encode(EncodeError::Stopped)) => Ok(false),
+        Err(SolveError::Encode(_))
+            if may_eliminate(options) && network::count(&model, options, ledger) =>
+        {
+            Ok(true)
+        }
         other => other,
     }
+}
+
+fn may_eliminate(options: &SolveOptions) -> bool {
+    options.goal == Goal::Count && options.encode.encoding == Encoding::Auto
 }
 
 fn encode_and_search(
@@ -35,20 +64,28 @@ fn encode_and_search(
         Some(objective) => Some((objective, optimise::prepare(&mut encoded, &mut sink, options)?)),
         None => None,
     };
-    ledger.observer.encoded(&encoded);
+    ledger.observer.encoded(model, &encoded);
     if let Some((objective, terms)) = objective {
         return optimise::run(model, objective, terms, options, solver, encoded, ledger);
     }
     let map = encoded.value_map();
-    let mut record = |solver: &Solver| ledger.record(map.values(|lit| solver.value(lit)));
+    let values = |solver: &Solver| map.values(|lit| solver.value(lit));
     if all_solutions {
-        let projection = map.projection(&model.projection());
-        return Ok(solver.enumerate(&projection, record) == Status::Unsatisfiable);
+        let (mut seen, mut is_counted) = (0, false);
+        let status = solver.enumerate(&map.projection(&model.projection()), |solver| {
+            ledger.record(values(solver))?;
+            seen += 1;
+            is_counted = seen == SOLUTIONS_BEFORE_ELIMINATION
+                && may_eliminate(options)
+                && network::count(model, options, ledger);
+            if is_counted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        return Ok(is_counted || status == Status::Unsatisfiable);
     }
     let status = solver.solve_once();
     if status == Status::Satisfiable {
         // Nothing follows, whatever the observer would like.
-        let _ = record(solver);
+        let _ = ledger.record(values(solver));
     }
     Ok(status == Status::Unsatisfiable)
 }

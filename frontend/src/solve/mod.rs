@@ -27,6 +27,7 @@ mod optimise;
 mod options;
 mod outcome;
 mod propagation;
+mod relaxation;
 #[cfg(test)]
 mod tests;
 
@@ -40,7 +41,6 @@ use self::ledger::Ledger;
 pub use self::options::{Engine, Goal, SolveOptions, Tuning};
 pub use self::outcome::{Observer, Outcome, Solution, SolveError, Verdict};
 pub use self::propagation::unit_propagation;
-use crate::encode::Encoding;
 use crate::model::{Domain, Model};
 
 /// Finds a solution, or the best one if the model has an objective.
@@ -70,10 +70,8 @@ pub fn run(
     {
         return ledger.close(true);
     }
-    let is_open_choice = options.encode.encoding == Encoding::Auto && options.goal == Goal::Count;
     let complete = match options.engine {
-        Engine::Cdcl if is_open_choice && network::count(&model, options, &mut ledger) => true,
-        Engine::Cdcl => cdcl::run(&model, options, solver, &mut ledger)?,
+        Engine::Cdcl => cdcl::run(model, options, solver, &mut ledger)?,
         Engine::Mac | Engine::Mnsac => network::search(&model, options, &mut ledger)?,
         Engine::Elimination(method) => network::eliminate(&model, method, options, &mut ledger)?,
     };

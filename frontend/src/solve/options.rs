@@ -3,8 +3,8 @@
 use std::str::FromStr;
 
 use crate::eliminate::{EliminateOptions, JoinOrder, Method};
-use crate::encode::EncodeOptions;
 use crate::encode::kac::Setting;
+use crate::encode::{EncodeOptions, Encoding};
 use crate::filter::{Consistency, Order};
 
 /// What to look for.
@@ -77,6 +77,13 @@ pub struct SolveOptions {
     pub seed: u64,
 }
 
+impl SolveOptions {
+    /// A chosen encoding is there to be studied, so it gets the model as it was written.
+    pub(super) fn relaxes(&self) -> bool {
+        self.tuning.get(Switch::Relaxation) > 0 && self.encode.encoding == Encoding::Auto
+    }
+}
+
 impl Default for SolveOptions {
     fn default() -> SolveOptions {
         SolveOptions {
@@ -105,6 +112,7 @@ pub(super) enum Switch {
     Cores,
     Neighbourhoods,
     Slice,
+    Relaxation,
 }
 
 const fn share(name: &'static str, default: u64, help: &'static str) -> Setting {
@@ -123,6 +131,13 @@ impl Tuning {
             min: 1,
             max: u64::MAX,
             help: "ticks in the first turn of each of these",
+        },
+        Setting {
+            name: "relaxation",
+            default: 1,
+            min: 0,
+            max: 1,
+            help: "auto: solve the linear relaxation of a small model, for bounds",
         },
     ];
 

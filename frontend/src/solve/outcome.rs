@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use crate::eliminate::EliminateError;
 use crate::encode::{ClauseSink, EncodeError, Encoded};
 use crate::filter::FilterError;
-use crate::model::{VarId, Violation};
+use crate::model::{Model, VarId, Violation};
 
 /// An assignment that the evaluator has accepted. Index it with a variable.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,8 +32,9 @@ pub trait Observer {
     /// Takes a new solution, which is better than all before it if an objective is being optimised.
     fn solution(&mut self, solution: &Solution) -> ControlFlow<()>;
 
-    /// Takes the encoding, once the SAT solver has its clauses.
-    fn encoded(&mut self, _encoded: &Encoded) {}
+    /// Takes the encoding, once the SAT solver has its clauses. The model is the one that was
+    /// encoded, which may have narrower domains and implied constraints after the given ones.
+    fn encoded(&mut self, _model: &Model, _encoded: &Encoded) {}
 
     /// Takes one line about progress, for people.
     fn note(&mut self, _text: &str) {}

@@ -173,6 +173,32 @@ fn an_unfinished_search_keeps_its_best_solution_and_claims_nothing() {
 }
 
 #[test]
+fn a_loose_horizon_is_encoded_again() {
+    struct Notes(Vec<String>);
+    impl super::Observer for Notes {
+        fn solution(&mut self, _: &Solution) -> ControlFlow<()> {
+            ControlFlow::Continue(())
+        }
+        fn note(&mut self, text: &str) {
+            self.0.push(text.to_owned());
+        }
+    }
+    // The shortest Golomb ruler with seven marks has the length 25.
+    let mut model = Model::new();
+    let marks = model.array("mark", &[7], 0..=100);
+    marks.windows(2).for_each(|pair| _ = model.post(pair[0].below(pair[1])));
+    let distances =
+        (0..7).flat_map(|i| (0..i).map(move |j| (i, j))).map(|(i, j)| marks[i] - marks[j]);
+    model.post(Constraint::all_different(distances));
+    model.minimize(marks[6]);
+    let (mut options, mut notes) = (SolveOptions::default(), Notes(Vec::new()));
+    options.tuning.set("opt-slice", "1000").unwrap();
+    let outcome = run(&model, &options, &mut Solver::new(), &mut notes).unwrap();
+    assert_eq!((outcome.verdict(), outcome.best.unwrap().cost), (Verdict::Optimum, Some(25)));
+    assert!(notes.0.iter().any(|note| note.starts_with("encoded again")), "{:?}", notes.0);
+}
+
+#[test]
 fn guessed_bounds_prove_nothing() {
     let verdict = |rest| solve(&problem(&format!("var int: x; {rest}")).model).unwrap().verdict();
     assert_eq!(verdict("solve maximize x;"), Verdict::Satisfiable);

@@ -9,7 +9,7 @@ use super::sum::unary::Unary;
 use super::sum::watchdog::Watchdog;
 use super::sum::{WATCHDOG_HANDICAP, adder, shapes, terms};
 use crate::encode::flat::{Linear, Num};
-use crate::encode::{Encoding, Value};
+use crate::encode::{Encoding, Ladder, Value};
 
 /// The objective is the one sum that every solution is pressed against, so it gets more clauses
 /// than any other.
@@ -121,18 +121,25 @@ impl Emitter<'_> {
 
     /// The cost as weighted literals: the steps of each order view, or the bits of a wide variable.
     pub(crate) fn cost_terms(&mut self, cost: &Linear) -> Value {
-        let mut value = Value { offset: cost.constant, terms: Vec::new() };
+        let (offset, ladders) = self.cost_ladders(cost);
+        Value { offset, terms: ladders.concat() }.with_positive_weights()
+    }
+
+    /// The same, with the steps of one view kept together in increasing order.
+    pub(crate) fn cost_ladders(&mut self, cost: &Linear) -> (Num, Vec<Ladder>) {
+        let (mut offset, mut ladders) = (cost.constant, Vec::new());
         for term in terms(cost) {
             if self.is_wide(term) {
-                value.add(1, &self.binary(&term.into()));
+                let bits = self.binary(&term.into()).with_positive_weights();
+                offset += bits.offset;
+                ladders.extend(bits.terms.into_iter().map(|bit| vec![bit]));
                 continue;
             }
             let values = self.domains().values(term);
-            value.offset += values[0];
-            value.terms.extend(
-                values.windows(2).map(|pair| (pair[1] - pair[0], self.lit(term.at_least(pair[1])))),
-            );
+            offset += values[0];
+            let step = |pair: &[Num]| (pair[1] - pair[0], self.lit(term.at_least(pair[1])));
+            ladders.push(values.windows(2).map(step).collect());
         }
-        value.with_positive_weights()
+        (offset, ladders)
     }
 }

@@ -7,11 +7,14 @@ use karc_solver::Lit;
 
 use super::Search;
 
-/// The literals that all propagations together may return. A few hundredths of a second.
-const MAX_PROPAGATED: usize = 3_000_000;
+/// The ticks that all propagations together may take: a few hundredths of a second.
+const TICKS: u64 = 5_000_000;
 
 /// Disjoint groups of two or more of `lits`.
 pub(super) fn find(lits: &[Lit], search: &mut Search) -> Vec<Vec<Lit>> {
+    if lits.len() < 2 {
+        return Vec::new();
+    }
     let neighbours = exclusions(lits, search);
     let mut order: Vec<usize> = (0..lits.len()).collect();
     // Vertices with few neighbours have few cliques to choose from, so they choose first.
@@ -38,9 +41,9 @@ pub(super) fn find(lits: &[Lit], search: &mut Search) -> Vec<Vec<Lit>> {
 fn exclusions(lits: &[Lit], search: &mut Search) -> Vec<Vec<usize>> {
     let positions: HashMap<Lit, usize> = lits.iter().copied().zip(0..).collect();
     let mut neighbours = vec![Vec::new(); lits.len()];
-    let mut propagated = 0;
+    let end = search.ticks() + TICKS;
     for (vertex, &lit) in lits.iter().enumerate() {
-        if propagated > MAX_PROPAGATED {
+        if search.ticks() > end {
             break;
         }
         if search.solver.fixed(lit).is_some() {
@@ -50,7 +53,7 @@ fn exclusions(lits: &[Lit], search: &mut Search) -> Vec<Vec<usize>> {
             search.solver.add_clause(&[lit]);
             continue;
         };
-        propagated += implied.len();
+        search.charge(implied.len());
         for other in implied {
             if let Some(&position) = positions.get(&other)
                 && search.solver.fixed(other).is_none()

@@ -7,15 +7,15 @@
 //!
 //! - stratification: heavy literals come first;
 //! - delayed relaxation: totalizers wait until no more cores are found (Berg and Järvisalo, CP 2017);
-//! - minimisation of each core, and exhaustion of each new totalizer, on small budgets;
+//! - minimisation of each core, and exhaustion of each [`Counter`], on small budgets;
 //! - hardening: a literal heavier than the gap to the best cost is false for good.
 
 use std::collections::BTreeMap;
 
 use karc_solver::{Lit, Status};
 
-use super::{End, Search, SolveError, Step, Strategy, cliques};
-use crate::encode::{Totalizer, Value};
+use super::counter::Counter;
+use super::{End, Search, SolveError, Step, Strategy, Terms, cliques};
 
 /// The conflicts for one attempt to drop a literal from a core.
 const MINIMISE_CONFLICTS: u64 = 100;
@@ -23,9 +23,6 @@ const MINIMISE_CONFLICTS: u64 = 100;
 /// Minimising a core may take this many times the ticks that finding it took, and this many more.
 const MINIMISE_FACTOR: u64 = 4;
 const MINIMISE_TICKS: u64 = 500_000;
-
-/// The conflicts for one attempt to show that one more literal of a core is true.
-const EXHAUST_CONFLICTS: u64 = 500;
 
 /// A turn is worthwhile if this many turns like it would close the gap.
 const PATIENCE: i128 = 10;
@@ -37,7 +34,7 @@ pub(super) struct Cores {
     counters: Vec<Counter>,
     /// Cores that have no totalizer yet, with their weights.
     fresh_cores: Vec<(Vec<Lit>, i128)>,
-    /// Counters whose present output has lost all its weight, so that the next one is due.
+    /// Counters whose present step has lost all its weight, so that the next one is due.
     due_counters: Vec<usize>,
     /// Literals lighter than this are not assumed yet. It is `None` before the first turn.
     level: Option<i128>,
@@ -46,22 +43,15 @@ pub(super) struct Cores {
 #[derive(Default)]
 struct Soft {
     weight: i128,
-    /// The counters whose present output this is.
+    /// The counters whose present step this is.
     counters: Vec<usize>,
-}
-
-/// Charges `weight` for each true input from the `count`th onwards. Only the output for `count` is
-/// among the softs: while that is false, so are the later ones.
-struct Counter {
-    totalizer: Totalizer,
-    weight: i128,
-    count: usize,
 }
 
 impl Strategy for Cores {
     fn turn(&mut self, search: &mut Search) -> Step<bool> {
         let gap = search.upper() - self.lower;
         search.guide(false);
+        search.price_out()?;
         if self.level.is_none() {
             self.merge_cliques(search)?;
             self.level = Some(self.level_below(i128::MAX).unwrap_or(1));
@@ -75,17 +65,20 @@ impl Strategy for Cores {
 }
 
 impl Cores {
-    pub(super) fn new(cost: Value, search: &mut Search) -> Cores {
+    pub(super) fn new((offset, ladders): Terms, search: &mut Search) -> Cores {
         let mut cores = Cores {
-            lower: cost.offset,
+            lower: offset,
             softs: BTreeMap::new(),
             counters: Vec::new(),
             fresh_cores: Vec::new(),
             due_counters: Vec::new(),
             level: None,
         };
-        for (weight, lit) in cost.terms {
-            cores.add_soft(lit, weight, search);
+        for ladder in ladders {
+            let Some(&(weight, lit)) = ladder.first() else { continue };
+            let counter = (ladder.len() > 1).then_some(cores.counters.len());
+            cores.add_soft(lit, weight, search).counters.extend(counter);
+            cores.counters.extend(counter.map(|_| Counter::of_integer(ladder)));
         }
         cores
     }
@@ -211,30 +204,15 @@ impl Cores {
         Ok(needed.into_iter().chain(open).map(|lit| !lit).collect())
     }
 
-    /// Gives the fresh cores their totalizers, and the due counters their next outputs.
+    /// Gives the fresh cores their totalizers, and the due counters their next steps.
     fn relax(&mut self, search: &mut Search) -> Step<()> {
         for (core, weight) in std::mem::take(&mut self.fresh_cores) {
             self.due_counters.push(self.counters.len());
-            self.counters.push(Counter { totalizer: Totalizer::new(&core), weight, count: 1 });
+            self.counters.push(Counter::of_core(&core, weight));
         }
         while let Some(index) = self.due_counters.pop() {
-            let counter = &mut self.counters[index];
-            counter.count += 1;
-            if counter.count > counter.totalizer.len() {
-                continue;
-            }
-            let (output, weight) =
-                (counter.totalizer.at_least(search.solver, counter.count), counter.weight);
-            search.solver.keep(output.var());
-            if search.has_time()
-                && search.call(&[!output], Some(EXHAUST_CONFLICTS))? == Status::Unsatisfiable
-            {
-                search.solver.add_clause(&[output]);
-                self.lower += weight;
-                self.due_counters.push(index);
-                search.raise_lower(self.lower)?;
-            } else {
-                self.add_soft(output, weight, search).counters.push(index);
+            if let Some((weight, lit)) = self.counters[index].advance(&mut self.lower, search)? {
+                self.add_soft(lit, weight, search).counters.push(index);
             }
         }
         Ok(())

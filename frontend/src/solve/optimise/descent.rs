@@ -1,8 +1,8 @@
 //! Solution-improving search with objective splitting.
 //!
-//! Asking only for a better solution can take as many calls as there are costs. So while solutions
-//! come easily the demand doubles, up to half the gap to the lower bound. A demand that is refuted
-//! raises that bound; one that is hard to decide is withdrawn.
+//! Asking only for a better solution can take as many calls as there are costs. So the demand is
+//! half the gap to the lower bound, for as long as that is easy to decide. A demand that is refuted
+//! raises the bound. One that is hard is cut down, and doubles again with each solution.
 
 use karc_solver::Status;
 
@@ -11,12 +11,17 @@ use super::{End, Search, SolveError, Step, Strategy};
 /// The conflicts that a demand for more than the least improvement may take.
 const PROBE_CONFLICTS: u64 = 1000;
 
-#[derive(Default)]
 pub(super) struct Descent {
     /// How much more than 1 the next solution is asked to gain.
     ambition: i128,
     /// The turns in a row that have found nothing.
     idle_turns: u32,
+}
+
+impl Default for Descent {
+    fn default() -> Descent {
+        Descent { ambition: i128::MAX, idle_turns: 0 }
+    }
 }
 
 impl Strategy for Descent {

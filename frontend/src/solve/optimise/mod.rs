@@ -6,24 +6,31 @@
 //! - [`cores`] raises the lower bound by sets of cost terms that cannot all be avoided;
 //! - [`neighbourhood`] fixes most of the best solution and searches the rest.
 //!
+//! Between turns, [`renewal`] may replace the formula by a much smaller one.
+//!
 //! Turns are measured in ticks, so a run can be repeated. Here a cost is always minimised: the
 //! encoder negates an objective that is to be maximised.
 
 mod cliques;
 mod cores;
+mod counter;
 mod descent;
 mod neighbourhood;
+mod renewal;
 mod search;
+
+use std::convert::Infallible;
 
 use karc_solver::Solver;
 
 use self::cores::Cores;
 use self::descent::Descent;
 use self::neighbourhood::Neighbourhoods;
+use self::renewal::Renewal;
 use self::search::{End, Search, Step};
 use super::options::Switch;
-use super::{Ledger, SolveError, SolveOptions};
-use crate::encode::{ClauseSink, EncodeError, Encoded, Value};
+use super::{Ledger, SolveError, SolveOptions, relaxation};
+use crate::encode::{ClauseSink, EncodeError, Encoded, Ladder};
 use crate::model::{Model, Objective};
 
 /// A turn lasts this fraction of the time so far, so that switching costs little in a long run.
@@ -33,29 +40,34 @@ const TURN_DIVISOR: u64 = 8;
 /// descent is exempt, as its last and fruitless call is the proof.
 const MAX_SETBACKS: u32 = 3;
 
+/// The conflicts for finding a first solution near the optimum of the linear relaxation.
+const GUIDED_CONFLICTS: u64 = 300;
+
+/// A constant, and the weighted literals that the cost adds to it.
+type Terms = (i128, Vec<Ladder>);
+
 /// Encodes the cost as weighted literals, if cores are wanted. This comes before the solver's first
 /// call, which might otherwise eliminate them.
 pub(super) fn prepare(
     encoded: &mut Encoded,
     sink: &mut dyn ClauseSink,
     options: &SolveOptions,
-) -> Result<Option<Value>, EncodeError> {
-    (options.tuning.get(Switch::Cores) > 0).then(|| encoded.cost_terms(sink)).transpose()
+) -> Result<Option<Terms>, EncodeError> {
+    (options.tuning.get(Switch::Cores) > 0).then(|| encoded.cost_ladders(sink)).transpose()
 }
 
 /// Returns whether the best solution is proved optimal, or that there is none.
 pub(super) fn run(
     model: &Model,
     objective: &Objective,
-    terms: Option<Value>,
+    terms: Option<Terms>,
     options: &SolveOptions,
     solver: &mut Solver,
     encoded: Encoded,
     ledger: &mut Ledger,
 ) -> Result<bool, SolveError> {
     let mut search = Search::new(objective, options, solver, encoded, ledger);
-    let cores = terms.map(|terms| Cores::new(terms, &mut search));
-    let Err(end) = take_turns(model, options, cores, &mut search);
+    let Err(end) = optimise(model, options, terms, &mut search);
     search.report();
     match end {
         End::Proved => Ok(true),
@@ -77,16 +89,48 @@ struct Player<'a> {
     charged: u128,
 }
 
+/// Tries near the optimum of the linear relaxation first, if there is one.
+fn first_solution(model: &Model, options: &SolveOptions, search: &mut Search) -> Step<()> {
+    search.begin_turn(u64::MAX);
+    if let Some(estimate) = options.relaxes().then(|| relaxation::estimate(model)).flatten() {
+        search.adopt(estimate.surrogate)?;
+        let mut phases = Vec::new();
+        estimate.point.iter().for_each(|&(var, value)| search.encoded.fix(var, value, &mut phases));
+        phases.into_iter().for_each(|lit| search.solver.set_phase(lit));
+        search.call(&[], Some(GUIDED_CONFLICTS))?;
+        search.solver.clear_phases();
+    }
+    while search.best().is_none() {
+        search.call(&[], None)?;
+    }
+    Ok(())
+}
+
+fn optimise(
+    model: &Model,
+    options: &SolveOptions,
+    terms: Option<Terms>,
+    search: &mut Search,
+) -> Step<Infallible> {
+    let mut cores = terms.map(|terms| Cores::new(terms, search));
+    first_solution(model, options, search)?;
+    loop {
+        take_turns(model, options, cores, search)?;
+        let terms = prepare(&mut search.encoded, search.solver, options)?;
+        cores = terms.map(|terms| Cores::new(terms, search));
+    }
+}
+
+/// Returns only when the model has been encoded anew.
 fn take_turns(
     model: &Model,
     options: &SolveOptions,
     cores: Option<Cores>,
     search: &mut Search,
-) -> Step<std::convert::Infallible> {
-    while search.best().is_none() {
-        search.begin_turn(u64::MAX);
-        search.call(&[], None)?;
-    }
+) -> Step<()> {
+    let mut renewal = Renewal::new(search);
+    // No call is much cheaper than the first, so a shorter turn would get nothing done.
+    let least_turn = options.tuning.get(Switch::Slice).max(search.solver.statistics().ticks / 2);
     let player = |strategy, switch| Player {
         strategy,
         share: options.tuning.get(switch),
@@ -106,11 +150,14 @@ fn take_turns(
         let player =
             players.iter_mut().min_by_key(|player| player.charged).expect("one has a share");
         let before = search.ticks();
-        search.begin_turn(options.tuning.get(Switch::Slice).max((before - start) / TURN_DIVISOR));
+        search.begin_turn(least_turn.max((before - start) / TURN_DIVISOR));
         let was_worthwhile = player.strategy.turn(search)?;
         player.setbacks = if was_worthwhile { 0 } else { MAX_SETBACKS.min(player.setbacks + 1) };
         let ticks = u128::from(search.ticks() - before + 1);
         player.charged += (ticks << (player.setbacks + 10)) / u128::from(player.share);
         search.announce_bound();
+        if renewal.attempt(model, options, search)? {
+            return Ok(());
+        }
     }
 }

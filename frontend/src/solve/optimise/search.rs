@@ -1,9 +1,12 @@
 //! What the strategies share: the solver, the best solution and the bounds.
 
+use std::collections::HashSet;
+
 use karc_solver::{Lit, Solver, Status, Stop};
 
-use crate::encode::{EncodeError, Encoded};
-use crate::model::{Objective, Sense};
+use crate::encode::{EncodeError, EncodeOptions, Encoded, encode};
+use crate::model::{Condition, Constraint, Model, Objective, Sense, Sum, VarId};
+use crate::solve::relaxation::Surrogate;
 use crate::solve::{Ledger, SolveError, SolveOptions};
 
 /// Why optimisation is over. It travels as an error, so that `?` ends a strategy at any depth.
@@ -48,8 +51,13 @@ pub(super) struct Search<'a, 'l> {
     /// The best cost when the bound below it was last added, and when the phases were last set.
     bounded_at: Option<i128>,
     guided_at: Option<i128>,
+    /// The relaxation's bound on the cost, and the bounds on variables that it has given so far.
+    surrogate: Option<Surrogate>,
+    narrowed: HashSet<(VarId, i64, i64)>,
     own_ticks: u64,
     turn_end: u64,
+    /// The conflicts on formulas that the solver no longer holds.
+    earlier_conflicts: u64,
     calls: u64,
     pub(super) cores: u64,
     pub(super) neighbourhoods: u64,
@@ -77,8 +85,11 @@ impl<'a, 'l> Search<'a, 'l> {
             announced: lower,
             bounded_at: None,
             guided_at: None,
+            surrogate: None,
+            narrowed: HashSet::new(),
             own_ticks: 0,
             turn_end: 0,
+            earlier_conflicts: 0,
             calls: 0,
             cores: 0,
             neighbourhoods: 0,
@@ -150,7 +161,9 @@ impl<'a, 'l> Search<'a, 'l> {
             Status::Satisfiable => self.record()?,
             Status::Unsatisfiable if self.solver.failed().is_empty() => return Err(End::Proved),
             // Only something outside, such as the solver's own poll, ends a call without a budget.
-            Status::Unknown if self.best.is_none() => return Err(End::Interrupted),
+            Status::Unknown if self.best.is_none() && conflicts.is_none() => {
+                return Err(End::Interrupted);
+            }
             _ => {}
         }
         Ok(status)
@@ -173,6 +186,58 @@ impl<'a, 'l> Search<'a, 'l> {
         if flow.is_break() { Err(End::Interrupted) } else { Ok(()) }
     }
 
+    /// Takes the relaxation's lower bound, and keeps it for [`Search::price_out`].
+    pub(super) fn adopt(&mut self, surrogate: Surrogate) -> Step<()> {
+        let least = surrogate.least();
+        self.surrogate = Some(surrogate);
+        self.raise_lower(least)
+    }
+
+    /// Rules out the values that the relaxation shows to be too dear for a better solution.
+    pub(super) fn price_out(&mut self) -> Step<()> {
+        let (Some(surrogate), Some(best)) = (&self.surrogate, &self.best) else { return Ok(()) };
+        for (var, min, max) in surrogate.bounds(best.cost - 1).ok_or(End::Proved)? {
+            // A variable that presolve has replaced by a sum has no literals, and is left alone.
+            let mut lits = Vec::new();
+            self.encoded.fix(var, best.values[var.index()], &mut lits);
+            if !lits.is_empty() && self.narrowed.insert((var, min, max)) {
+                let low = self.encoded.at_most(self.solver, var, min - 1)?;
+                let high = self.encoded.at_most(self.solver, var, max)?;
+                self.solver.add_clause(&[!low]);
+                self.solver.add_clause(&[high]);
+            }
+        }
+        Ok(())
+    }
+
+    /// The constraint that a solution is better than the best.
+    pub(super) fn improvement(&self) -> Option<Constraint> {
+        let bound = i64::try_from(self.oriented(self.upper() - 1)).ok()?;
+        let condition = match self.objective.sense {
+            Sense::Minimize => Condition::at_most(bound),
+            Sense::Maximize => Condition::at_least(bound),
+        };
+        Some(Sum { terms: self.objective.terms.clone(), condition }.into())
+    }
+
+    /// Gives the solver `model` in place of its formula, unless it cannot be cleared. The best
+    /// solution and the lower bound stay.
+    pub(super) fn start_over(&mut self, model: &Model, options: &EncodeOptions) -> Step<bool> {
+        let (ticks, conflicts) = (self.solver.statistics().ticks, self.conflicts());
+        if !self.solver.clear() {
+            return Ok(false);
+        }
+        self.own_ticks += ticks;
+        self.last_conflict = self.last_conflict.saturating_sub(conflicts);
+        self.earlier_conflicts += conflicts;
+        (self.bounded_at, self.guided_at) = (None, None);
+        self.narrowed.clear();
+        self.encoded = encode(model, options, self.solver)?;
+        let size = self.encoded.report().total();
+        self.ledger.observer.note(&format!("encoded again for better solutions only, in {size}"));
+        self.raise_lower(self.encoded.cost_bounds().0).map(|()| true)
+    }
+
     /// Turns a value of the objective into a cost, or back.
     fn oriented(&self, value: i128) -> i128 {
         if self.objective.sense == Sense::Minimize { value } else { -value }
@@ -187,6 +252,7 @@ impl<'a, 'l> Search<'a, 'l> {
     pub(super) fn demand_better(&mut self) -> Step<()> {
         let upper = self.upper();
         if self.bounded_at.replace(upper) != Some(upper) {
+            self.price_out()?;
             let better = self.at_most(upper - 1)?;
             self.solver.add_clause(&[better]);
         }
@@ -214,6 +280,7 @@ impl<'a, 'l> Search<'a, 'l> {
 
     pub(super) fn report(&mut self) {
         self.ledger.observer.statistic("optimiser calls", self.calls);
+        self.ledger.observer.statistic("earlier conflicts", self.earlier_conflicts);
         self.ledger.observer.statistic("cores", self.cores);
         self.ledger.observer.statistic("neighbourhoods", self.neighbourhoods);
     }

@@ -1,0 +1,93 @@
+//! A part of the cost that rises in steps: an integer term of the objective, or the number of true
+//! literals in a core.
+//!
+//! Core-guided search sees one step at a time. While that step is not taken neither are the later
+//! ones, so they need no assumptions, and a totalizer's later outputs need no clauses yet.
+
+use karc_solver::{Lit, Status};
+
+use super::{Search, Step};
+use crate::encode::{Ladder, Totalizer};
+
+/// The conflicts for one attempt to show that a step must be taken.
+const EXHAUST_CONFLICTS: u64 = 500;
+
+pub(super) struct Counter {
+    steps: Steps,
+    /// The steps before this one are paid for, or have been handed out.
+    next: usize,
+}
+
+enum Steps {
+    Integer(Ladder),
+    Core { totalizer: Totalizer, weight: i128 },
+}
+
+impl Counter {
+    /// The caller takes care of the first step.
+    pub(super) fn of_integer(ladder: Ladder) -> Counter {
+        Counter { steps: Steps::Integer(ladder), next: 1 }
+    }
+
+    /// The first true literal is paid for already.
+    pub(super) fn of_core(core: &[Lit], weight: i128) -> Counter {
+        Counter { steps: Steps::Core { totalizer: Totalizer::new(core), weight }, next: 1 }
+    }
+
+    fn len(&self) -> usize {
+        match &self.steps {
+            Steps::Integer(ladder) => ladder.len(),
+            Steps::Core { totalizer, .. } => totalizer.len(),
+        }
+    }
+
+    fn step(&mut self, position: usize, search: &mut Search) -> (i128, Lit) {
+        match &mut self.steps {
+            Steps::Integer(ladder) => ladder[position],
+            Steps::Core { totalizer, weight } => {
+                (*weight, totalizer.at_least(search.solver, position + 1))
+            }
+        }
+    }
+
+    /// Adds to `lower` the next steps that are easily shown to be taken, and returns the weight and
+    /// literal of the one after them. An integer is probed in growing strides.
+    pub(super) fn advance(
+        &mut self,
+        lower: &mut i128,
+        search: &mut Search,
+    ) -> Step<Option<(i128, Lit)>> {
+        // A step cannot be forced unless the one before it is.
+        let mut stride = usize::from(match &self.steps {
+            Steps::Integer(ladder) => search.solver.fixed(ladder[self.next - 1].1) == Some(true),
+            Steps::Core { .. } => true,
+        });
+        let mut is_growing = matches!(self.steps, Steps::Integer(_));
+        while stride > 0 && self.next < self.len() {
+            let end = self.len().min(self.next + stride);
+            if !is_forced(self.step(end - 1, search).1, search)? {
+                (stride, is_growing) = (stride / 2, false);
+                continue;
+            }
+            *lower += (self.next..end).map(|position| self.step(position, search).0).sum::<i128>();
+            search.raise_lower(*lower)?;
+            self.next = end;
+            stride = if is_growing { 2 * stride } else { stride.div_ceil(2) };
+        }
+        let step = (self.next < self.len()).then(|| self.step(self.next, search));
+        self.next += 1;
+        Ok(step)
+    }
+}
+
+fn is_forced(lit: Lit, search: &mut Search) -> Step<bool> {
+    if let Some(value) = search.solver.fixed(lit) {
+        return Ok(value);
+    }
+    let is_forced = search.has_time()
+        && search.call(&[!lit], Some(EXHAUST_CONFLICTS))? == Status::Unsatisfiable;
+    if is_forced {
+        search.solver.add_clause(&[lit]);
+    }
+    Ok(is_forced)
+}
