@@ -1,8 +1,10 @@
 //! The `karc` command, end to end.
 
+mod boolean;
 mod check;
 mod cnf;
 mod filter;
+mod fzn;
 mod generate;
 mod harness;
 mod incremental;

@@ -1,0 +1,88 @@
+//! `karc fzn`, as MiniZinc calls it.
+
+use crate::harness::{Run, Scratch, karc};
+
+const PAIR: &str = "var 1..3: x :: output_var; var 1..3: y :: output_var; var bool: hidden;\n\
+    constraint int_lt(x, y);\n";
+
+/// The solutions, and what follows the last.
+fn answer(flags: &str, model: &str) -> (Vec<String>, String) {
+    let run = karc(&format!("fzn {flags} -"), model);
+    assert_eq!(run.status, Some(0), "{run:#?}");
+    let mut parts: Vec<String> = run.stdout.split("----------\n").map(str::to_owned).collect();
+    let end = parts.pop().unwrap();
+    (parts, end)
+}
+
+#[test]
+fn satisfaction_prints_as_many_solutions_as_asked_for() {
+    let model = format!("{PAIR}solve satisfy;");
+    for (flags, count, end) in [
+        ("", 1, ""),
+        ("-f -i -r -7 -p 2 -t 60000", 1, ""),
+        ("-n 2", 2, ""),
+        ("-n 9", 3, "==========\n"),
+        ("-a --encoding log --filter sac", 3, "==========\n"),
+    ] {
+        let (solutions, rest) = answer(flags, &model);
+        assert_eq!((solutions.len(), rest.as_str()), (count, end), "{flags}");
+    }
+    let (mut all, _) = answer("-a", &model);
+    all.sort();
+    assert_eq!(all, ["x = 1;\ny = 2;\n", "x = 1;\ny = 3;\n", "x = 2;\ny = 3;\n"]);
+    let impossible = format!("{PAIR}constraint int_lt(y, x); solve satisfy;");
+    assert_eq!(answer("", &impossible), (vec![], "=====UNSATISFIABLE=====\n".to_owned()));
+}
+
+#[test]
+fn optimisation_prints_the_best_solution_or_each_better_one() {
+    let model = format!("{PAIR}solve maximize x;");
+    assert_eq!(
+        answer("", &model),
+        (vec!["x = 2;\ny = 3;\n".to_owned()], "==========\n".to_owned())
+    );
+    let (solutions, end) = answer("-i -s", &model);
+    assert!(solutions.is_sorted_by(|a, b| a < b) && solutions.last().unwrap().starts_with("x = 2"));
+    assert!(
+        end.contains("%%%mzn-stat: objective=2\n") && end.ends_with("%%%mzn-stat-end\n"),
+        "{end}"
+    );
+}
+
+#[test]
+fn guessed_bounds_give_a_warning_and_no_claim() {
+    let run = karc("fzn -", "var int: x :: output_var; constraint int_le(3, x); solve minimize x;");
+    assert_eq!((run.stdout.as_str(), run.status), ("x = 3;\n----------\n", Some(0)));
+    assert!(run.stderr.contains("x has no bounds"), "{run:#?}");
+}
+
+#[test]
+fn an_error_goes_to_standard_error_only() {
+    let run = karc("fzn -", "var float: f; solve satisfy;");
+    run.fails(":1: unsupported: the float variable f");
+    assert_eq!(run.stdout, "");
+}
+
+#[test]
+fn the_time_limit_holds_while_the_input_stalls() {
+    let scratch = Scratch::new();
+    let mut child = scratch.spawn("fzn -t 50 -");
+    let _open = child.stdin.take();
+    let run = Run::of(child);
+    assert_eq!((run.stdout.as_str(), run.status), ("=====UNKNOWN=====\n", Some(0)));
+}
+
+#[test]
+fn the_installed_configuration_names_this_program_and_its_library() {
+    let scratch = Scratch::new();
+    assert_eq!(scratch.run("fzn --install solvers").status, Some(0));
+    let installed: serde_json::Value =
+        serde_json::from_str(&scratch.read("solvers/karc.msc")).unwrap();
+    let program = std::fs::canonicalize(env!("CARGO_BIN_EXE_karc")).unwrap();
+    assert_eq!(installed["executable"], serde_json::json!([program, "fzn"]));
+    let library = installed["mznlib"].as_str().unwrap();
+    assert!(scratch.read(&format!("solvers/{library}/fzn_circuit.mzn")).contains("karc_circuit"));
+    let checked_in: serde_json::Value =
+        serde_json::from_str(include_str!("../../minizinc/karc.msc")).unwrap();
+    assert_eq!(checked_in["version"], env!("CARGO_PKG_VERSION"));
+}
