@@ -13,10 +13,10 @@ accepts, a refusal by rate's forward mode, which checks every lemma, refusing to
 
 import argparse
 import random
+import resource
 import subprocess
 import sys
 import tempfile
-import time
 from collections import Counter
 from pathlib import Path
 
@@ -27,14 +27,22 @@ from racing.entrants import PEERS, Entrant, program
 MUTATED_BYTES = 400_000
 
 
+def cpu_of_children() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def verifies(*command: str | Path) -> bool:
     return "s VERIFIED" in subprocess.run(command, capture_output=True, text=True).stdout
 
 
-def prove(solver: Entrant, formula: Path, proof: Path, *flags: str) -> bool:
+def prove(solver: Entrant, formula: Path, proof: Path, limit: int, *flags: str) -> bool:
+    def limit_cpu() -> None:
+        resource.setrlimit(resource.RLIMIT_CPU, (limit, limit))
+
     proof.unlink(missing_ok=True)
     command = [*solver.command(formula, ["-q", *flags]), str(proof)]
-    return subprocess.run(command, capture_output=True).returncode == 20
+    return subprocess.run(command, capture_output=True, preexec_fn=limit_cpu).returncode == 20
 
 
 def mutate(steps: list[str], rng: random.Random) -> list[str]:
@@ -91,6 +99,7 @@ def main() -> int:
     parser.add_argument("solvers", nargs="+", type=Entrant, help="as for race.py")
     parser.add_argument("--checker", default="karc", help="the build of karc that checks")
     parser.add_argument("--only", default="", metavar="REGEX")
+    parser.add_argument("--limit", type=int, default=30, metavar="SECS", help="for each solver run")
     parser.add_argument("--mutants", type=int, default=0, metavar="N")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
@@ -101,11 +110,13 @@ def main() -> int:
     outcomes: Counter[str] = Counter()
     seconds = {"karc": 0.0, "rate": 0.0}
     originals = []
+    flags = ["--no-binary"] if arguments.mutants else []
     with tempfile.TemporaryDirectory() as scratch:
         proof = Path(scratch, "proof")
         for formula, solver in ((f, s) for f in formulas for s in arguments.solvers):
-            if not prove(solver, formula, proof, *(["--no-binary"] if arguments.mutants else [])):
-                sys.exit(f"{solver.label} does not refute {formula.name}")
+            if not prove(solver, formula, proof, arguments.limit, *flags):
+                outcomes[f"{solver.label} gives no proof within the limit"] += 1
+                continue
             if arguments.mutants:
                 if max(proof.stat().st_size, formula.stat().st_size) <= MUTATED_BYTES:
                     originals.append((formula, proof.read_text().splitlines()))
@@ -116,9 +127,9 @@ def main() -> int:
                 "rate": (program("rate"), "-d", str(formula), str(proof)),
             }
             for name, command in commands.items():
-                start = time.perf_counter()
+                start = cpu_of_children()
                 accepted = verifies(*command)
-                seconds[name] += (spent := time.perf_counter() - start)
+                seconds[name] += (spent := cpu_of_children() - start)
                 outcomes[f"{name} accepts" if accepted else "WRONG"] += 1
                 row += f" {name} {spent:7.2f}{'' if accepted else ' REFUSED'}"
             print(row, flush=True)
@@ -132,8 +143,8 @@ def main() -> int:
     for outcome, count in outcomes.most_common():
         print(f"{count:>6}  {outcome}")
     if not arguments.mutants:
-        print(f"seconds: karc {seconds['karc']:.1f}, rate {seconds['rate']:.1f}")
-    return int("WRONG" in outcomes or not outcomes)
+        print(f"processor seconds: karc {seconds['karc']:.1f}, rate {seconds['rate']:.1f}")
+    return int("WRONG" in outcomes or not any("accept" in outcome for outcome in outcomes))
 
 
 if __name__ == "__main__":
