@@ -8,7 +8,8 @@
 set -euo pipefail
 
 peers=${KARC_PEERS:-$(cd "$(dirname "$0")/.." && pwd)/target/peers}
-debian=(g++ make default-jre-headless python3-venv xz-utils cadical minizinc flatzinc)
+debian=(g++ make default-jre-headless python3-venv xz-utils cadical minizinc flatzinc
+  libopenmpi-dev openmpi-bin libclang-dev pkg-config)
 python=(pycsp3==2.6.1 ruff==0.17.8 mypy==2.5.0)
 if [ "${1:-}" != judges ]; then
   debian+=(minisat clasp libcadical-dev)

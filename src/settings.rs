@@ -19,6 +19,10 @@ pub(crate) struct Settings {
     #[arg(long, value_name = "N", help_heading = "Search")]
     seed: Option<u64>,
 
+    /// Search with this many threads; 0 means one for each core
+    #[arg(long, value_name = "N", help_heading = "Search")]
+    threads: Option<u64>,
+
     /// Set one of the options that `karc --help` lists; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment, help_heading = "Search")]
     set: Vec<(String, String)>,
@@ -43,8 +47,8 @@ impl Settings {
             };
             set.context("--set (karc --help lists the options)")?;
         }
-        if let Some(seed) = self.seed {
-            solver.set("seed", &seed.to_string())?;
+        for (name, value) in [("seed", self.seed), ("threads", self.threads)] {
+            value.map_or(Ok(()), |value| solver.set(name, &value.to_string()))?;
         }
         models.seed = solver.get("seed").unwrap_or_default();
         Ok((solver, models))
@@ -52,7 +56,20 @@ impl Settings {
 
     /// A solver with these options that obeys the session's stop.
     pub(crate) fn solver(&self, session: &Session) -> Result<Solver> {
-        let mut solver = Solver::with_options(self.apply()?.0);
+        self.solver_of_rank(session, 0)
+    }
+
+    /// The same for one rank of a cluster, whose threads take the strategies after those before it.
+    pub(crate) fn solver_of_rank(&self, session: &Session, rank: usize) -> Result<Solver> {
+        let mut options = self.apply()?.0;
+        if rank > 0 {
+            let threads = match options.get("threads") {
+                Some(threads @ 1..) => threads as usize,
+                _ => std::thread::available_parallelism().map_or(1, usize::from),
+            };
+            options.set("worker", &(rank * threads).to_string())?;
+        }
+        let mut solver = Solver::with_options(options);
         solver.set_stop(session.stop.clone());
         Ok(solver)
     }

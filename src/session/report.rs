@@ -68,7 +68,7 @@ pub(crate) struct Report {
 }
 
 struct State {
-    out: BufWriter<Stdout>,
+    out: BufWriter<Box<dyn Write + Send>>,
     json: bool,
     quiet: bool,
     /// What a stop would answer now.
@@ -89,7 +89,7 @@ struct State {
 impl Report {
     pub(super) fn new(quiet: bool, verbose: bool, json: bool) -> &'static Report {
         let state = Mutex::new(State {
-            out: BufWriter::with_capacity(1 << 16, Stdout),
+            out: BufWriter::with_capacity(1 << 16, Box::new(Stdout)),
             json,
             quiet: quiet || json,
             fallback: Verdict::Unknown,
@@ -142,6 +142,14 @@ impl Report {
     /// Drops all comments from now on, because standard output carries something else.
     pub(crate) fn silence(&self) {
         self.with(|state| Ok(std::mem::replace(&mut state.quiet, true)));
+    }
+
+    /// Drops all output and all warnings from now on, because another rank speaks for this one.
+    #[cfg(feature = "mpi")]
+    pub(crate) fn mute(&self) {
+        log::set_max_level(log::LevelFilter::Off);
+        self.silence();
+        self.with(|state| Ok(std::mem::replace(state.out.get_mut(), Box::new(io::sink()))));
     }
 
     /// Prints one `c` line, whatever characters `text` holds.

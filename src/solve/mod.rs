@@ -1,5 +1,7 @@
 //! `karc [FILE] [PROOF]`: solves a problem of any format.
 
+#[cfg(feature = "mpi")]
+mod cluster;
 mod cnf;
 mod incremental;
 mod model;
@@ -49,6 +51,10 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N", help_heading = "Limits")]
     conflicts: Option<u64>,
 
+    /// Search on all ranks of an MPI job; needs a build with the feature mpi
+    #[arg(long, conflicts_with_all = ["proof", "proof_operand", "enumeration"], help_heading = "Search")]
+    mpi: bool,
+
     #[command(flatten)]
     settings: Settings,
 
@@ -70,6 +76,12 @@ impl Args {
 }
 
 pub(crate) fn run(args: &Args, session: &Session) -> Result<()> {
+    if args.mpi {
+        #[cfg(feature = "mpi")]
+        return cluster::solve(args, session);
+        #[cfg(not(feature = "mpi"))]
+        anyhow::bail!("this karc was built without MPI; install it with --features mpi");
+    }
     let report = session.report;
     let mut solver = args.settings.solver(session)?;
     solver.set_conflict_budget(args.conflicts);
@@ -81,6 +93,9 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result<()> {
     let mut input = session.open(&args.file)?;
     let format = input.format()?;
     report.comment(format_args!("reading {} as {format}", input.name()));
+    if args.proof.path().is_some() {
+        report.comment("counting and symmetry breaking are off, because DRAT cannot justify them");
+    }
     progress::show(&mut solver, report);
     if args.enumerates() && format != Format::IncrementalCnf {
         report.begin_enumeration();

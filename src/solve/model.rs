@@ -9,7 +9,7 @@ use karc_frontend::encode::{ClauseSink, Encoded, Encoding};
 use karc_frontend::filter::{Consistency, Order};
 use karc_frontend::format::{self, Input, Problem};
 use karc_frontend::model::Model;
-use karc_frontend::solve::{self, Engine, Goal, Observer, Solution};
+use karc_frontend::solve::{self, Engine, Goal, Observer, Solution, SolveOptions};
 use karc_solver::Solver;
 
 use super::refuted::RefutedFormula;
@@ -100,13 +100,8 @@ impl Observer for Printer<'_> {
     }
 }
 
-pub(super) fn solve(
-    args: &Args,
-    session: &Session,
-    mut input: Input,
-    mut solver: Solver,
-) -> Result<()> {
-    let (report, choices) = (session.report, &args.model);
+pub(super) fn options(args: &Args, session: &Session) -> Result<SolveOptions> {
+    let choices = &args.model;
     let mut options = args.settings.for_models(session)?;
     options.goal = match (args.count, args.enumerates()) {
         (true, _) => Goal::Count,
@@ -119,6 +114,17 @@ pub(super) fn solve(
     options.order = choices.order.unwrap_or(options.order);
     options.join_order = choices.join_order.unwrap_or(options.join_order);
     options.conflict_budget = args.conflicts;
+    Ok(options)
+}
+
+pub(super) fn solve(
+    args: &Args,
+    session: &Session,
+    mut input: Input,
+    mut solver: Solver,
+) -> Result<()> {
+    let (report, choices) = (session.report, &args.model);
+    let options = options(args, session)?;
 
     let proof = args.proof.path();
     ensure!(proof.is_none() || choices.engine == Engine::Cdcl, "only --engine cdcl writes a proof");
@@ -135,6 +141,9 @@ pub(super) fn solve(
     ));
     if proof.is_some() && model.objective().is_some() {
         log::warn!("a proof can show that there is no solution, but not that one is the best");
+        report.comment(
+            "variable addition and parity reasoning are off too, since clauses will follow",
+        );
     }
     args.proof.start(&mut solver)?;
 

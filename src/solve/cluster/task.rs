@@ -1,0 +1,91 @@
+//! The problem as every rank holds it, and the thread that works on it.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use anyhow::{Result, bail};
+use karc_frontend::format::dimacs::{Clauses, Reader};
+use karc_frontend::format::{self, Format, Input, Literals, Problem};
+use karc_frontend::model::Sense;
+use karc_frontend::solve::{self, Solution, SolveOptions};
+use karc_solver::{Solver, Status, Var};
+
+use crate::assignment::Assignment;
+use crate::session::Printable;
+use crate::solution::Values;
+
+/// A solution travels as numbers: the indices of a CNF's true variables, or a model's values.
+pub(super) enum Task {
+    Clauses { clauses: Clauses, variables: usize },
+    Model(Arc<Problem>),
+}
+
+/// A solution that has passed the check, with its cost if there is an objective.
+pub(super) type Checked = (Option<i128>, Box<dyn Printable + Send>);
+
+impl Task {
+    pub(super) fn read(mut input: Input) -> Result<Task> {
+        if input.format()? != Format::Cnf {
+            return Ok(Task::Model(Arc::new(format::read(&mut input)?)));
+        }
+        let (mut reader, mut clauses) = (Reader::new(&mut input), Clauses::default());
+        while let Some(clause) = reader.next_clause()? {
+            clauses.push(clause);
+        }
+        Ok(Task::Clauses { clauses, variables: reader.variables() })
+    }
+
+    /// The direction of the objective, if there is one.
+    pub(super) fn sense(&self) -> Option<Sense> {
+        let Task::Model(problem) = self else { return None };
+        problem.model.objective().map(|objective| objective.sense)
+    }
+
+    /// Searches, and shows `found` each solution with its cost. Returns whether it has proved that
+    /// there is no other, or no better one.
+    pub(super) fn search(
+        &self,
+        mut solver: Solver,
+        options: &SolveOptions,
+        found: impl Fn(Vec<i64>, Option<i128>),
+    ) -> Result<bool> {
+        match self {
+            Task::Clauses { clauses, variables } => {
+                clauses.for_each(|clause| solver.add_clause(clause));
+                let status = solver.solve_once();
+                if status == Status::Satisfiable {
+                    let is_true = |&index: &i64| solver.value(Var::new(index as u32).positive());
+                    found((0..*variables as i64).filter(is_true).collect(), None);
+                }
+                Ok(status == Status::Unsatisfiable)
+            }
+            Task::Model(problem) => {
+                let mut observer = |solution: &Solution| {
+                    found(solution.values.clone(), solution.cost);
+                    ControlFlow::Continue(())
+                };
+                Ok(solve::run(&problem.model, options, &mut solver, &mut observer)?.complete)
+            }
+        }
+    }
+
+    /// Checks what another rank sent against the input as this one read it.
+    pub(super) fn check(&self, numbers: Vec<i64>) -> Result<Checked> {
+        match self {
+            &Task::Clauses { ref clauses, variables } => {
+                if !numbers.iter().all(|index| (0..variables as i64).contains(index)) {
+                    bail!("a model names a variable that the formula lacks");
+                }
+                let true_ones: Literals =
+                    numbers.iter().map(|&index| Var::new(index as u32).positive()).collect();
+                let model = Assignment { variables, is_true: move |lit| true_ones.value(lit) };
+                model.check(clauses)?;
+                Ok((None, Box::new(model)))
+            }
+            Task::Model(problem) => {
+                let cost = problem.model.check(&numbers)?;
+                Ok((cost, Box::new(Values { problem: Arc::clone(problem), values: numbers })))
+            }
+        }
+    }
+}
