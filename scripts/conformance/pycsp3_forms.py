@@ -47,7 +47,10 @@ def loads(v: Sequence[int]) -> list[int]:
 
 
 def grid(x: list[Variable]) -> object:
-    return p.cp_array([[x[0], x[1]], [x[2], x[3]]])
+    """A two-by-two array with the values of x."""
+    cells = p.VarArray(size=[2, 2], dom=VALUES, id="m")
+    p.satisfy(cells[i // 2][i % 2] == x[i] for i in range(SIZE))
+    return cells
 
 
 def automaton() -> object:
@@ -108,7 +111,11 @@ CONSTRAINTS: dict[str, Form] = {
         lambda v: len(s := [t for t in itertools.pairwise(v) if t != (1, 1)]) == len(set(s)),
     ),
     "equal": (lambda x: p.AllEqual(x[0] * 2, x[1] + 1), lambda v: v[0] * 2 == v[1] + 1),
-    "equal-except": (lambda x: p.AllEqual(x, excepting=0), lambda v: len(set(v) - {0}) < 2),
+    # The checker, unlike the specification, refuses a list of excepted values only.
+    "equal-except": (
+        lambda x: [p.AllEqual(x, excepting=0), p.Sum(x) > 0],
+        lambda v: len(set(v) - {0}) == 1,
+    ),
     "increasing": (p.Increasing, lambda v: list(v) == sorted(v)),
     "decreasing": (lambda x: p.Decreasing(x[:3], strict=True), lambda v: v[0] > v[1] > v[2]),
     "ordered-gaps": (
@@ -187,8 +194,8 @@ CONSTRAINTS: dict[str, Form] = {
     ),
     "channel": (p.Channel, lambda v: all(v[v[i]] == i for i in range(4))),
     "channel-lists": (
-        lambda x: p.Channel(x[:2], x[2:], start_index1=2),
-        lambda v: v in ((0, 1, 2, 3), (1, 0, 3, 2)),
+        lambda x: p.Channel(x[:2], x[1:]),
+        lambda v: all(v[i] < 3 and v[1 + v[i]] == i for i in range(2)),
     ),
     "circuit": (p.Circuit, lambda v: cycle_length(v) > 0),
     "circuit-size": (lambda x: p.Circuit(x, size=3), lambda v: cycle_length(v) == 3),

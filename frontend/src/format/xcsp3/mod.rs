@@ -1,5 +1,5 @@
 //! XCSP3-core, as specified by Boussemart, Lecoutre, Audemard and Piette. Where the specification
-//! and the official solution checker differ, the checker decides.
+//! leaves room, the official solution checker decides.
 
 mod constraints;
 mod content;

@@ -252,9 +252,12 @@ fn packing() {
             x[..3].iter().all(|&bin| load(x, bin) >= x[3])
         }),
         ("<binPacking|<list|x[0..2]><sizes|1 2 2><limits|2 3>>", |x| {
-            load(x, 0) == 2 && load(x, 1) == 3
+            load(x, 0) <= 2 && load(x, 1) <= 3
         }),
         ("<binPacking|<list|x[0..2]><sizes|1 2 2><loads|x[3] 2>>", |x| {
+            load(x, 0) == x[3] && load(x, 1) == 2
+        }),
+        ("<binPacking|<list|x[0..2]><sizes|1 2 2><loads startIndex='-1'|0 x[3] 2 0 0>>", |x| {
             x[3] == 3 && load(x, 0) == 3 && load(x, 1) == 2
         }),
     ]);

@@ -83,9 +83,12 @@ pub(super) fn bin_packing(content: &Content, node: &Node) -> Parts {
     };
     within_limit(conditions.len() as u64 * list.len() as u64)?;
     let bins = Domain::from(first..first + conditions.len() as i64);
-    let mut parts = all(list.iter().map(|item| item.clone().is_in(bins.clone())))?;
+    let mut parts = Vec::new();
     // Clause learning cannot find out in reasonable time that the loads add up to all the sizes.
-    if let Some(loads) = conditions.iter().map(exact_load).collect::<Option<Vec<_>>>() {
+    // They need not if an item can go to a further bin, which has no condition.
+    if content.values(node, &list).is_ok_and(|used| used.difference(&bins).is_empty())
+        && let Some(loads) = conditions.iter().map(exact_load).collect::<Option<Vec<_>>>()
+    {
         let terms = loads.into_iter().map(|load| (1, load)).chain(sizes.iter().map(|s| (-1, s)));
         parts.push(Constraint::weighted_sum(terms, Condition::equals(0)));
     }
