@@ -46,6 +46,9 @@ pub(in crate::format) fn read(
         return Err(input.invalid(line as usize, "the file ends inside this clause, before its 0"));
     }
     let header = reader.header.as_ref();
+    if header.is_none() && reader.clauses.is_empty() {
+        input.warn(1, "the file has no clauses")?;
+    }
     check_count(input, header.map(|header| header.clauses), reader.clauses.len(), "clauses")?;
     let declared = header.map_or(0, |header| header.variables);
     let (numbering, mut model) = Numbering::new(input, declared, &reader.literals)?;

@@ -8,7 +8,7 @@ use karc_solver::Lit;
 use super::Search;
 
 /// The ticks that all propagations together may take: a few hundredths of a second.
-const TICKS: u64 = 5_000_000;
+const TICKS: u64 = 10_000_000;
 
 /// Disjoint groups of two or more of `lits`.
 pub(super) fn find(lits: &[Lit], search: &mut Search) -> Vec<Vec<Lit>> {
@@ -41,6 +41,7 @@ pub(super) fn find(lits: &[Lit], search: &mut Search) -> Vec<Vec<Lit>> {
 fn exclusions(lits: &[Lit], search: &mut Search) -> Vec<Vec<usize>> {
     let positions: HashMap<Lit, usize> = lits.iter().copied().zip(0..).collect();
     let mut neighbours = vec![Vec::new(); lits.len()];
+    let variables = search.encoded.report().total().variables as usize;
     let end = search.ticks() + TICKS;
     for (vertex, &lit) in lits.iter().enumerate() {
         if search.ticks() > end {
@@ -49,11 +50,12 @@ fn exclusions(lits: &[Lit], search: &mut Search) -> Vec<Vec<usize>> {
         if search.solver.fixed(lit).is_some() {
             continue;
         }
+        // The solver looks at every variable to report what is true.
+        search.charge(variables / 2);
         let Some(implied) = search.solver.propagate(&[!lit]) else {
             search.solver.add_clause(&[lit]);
             continue;
         };
-        search.charge(implied.len());
         for other in implied {
             if let Some(&position) = positions.get(&other)
                 && search.solver.fixed(other).is_none()
