@@ -27,6 +27,10 @@ impl Budget {
         Self(store.stats.ticks.saturating_add(ticks))
     }
 
+    pub(crate) fn plus(self, ticks: u64) -> Self {
+        Self(self.0.saturating_add(ticks))
+    }
+
     pub(crate) fn left(self, store: &Store) -> u64 {
         self.0.saturating_sub(store.stats.ticks)
     }

@@ -137,7 +137,6 @@ impl Engine {
 
     /// What is tried once, before the first search.
     fn start(&mut self) {
-        self.store.jump_reasons = self.store.clause_count() as u64 > self.options.jump_clauses;
         self.report("start");
         self.store.propagate_root();
         self.simplifier.schedule(&self.store, &self.options);

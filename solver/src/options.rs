@@ -133,7 +133,6 @@ options! {
     reluctant_interval: u64 = 1024 in 1..=LARGE, "conflicts in a unit of stable mode's restart sequence";
     reuse_trail: bool = 1 in 0..=1, "keep the decisions that a restart would make again";
     chrono_levels: u64 = 100 in 0..=LARGE, "backtrack chronologically when a jump would skip more levels";
-    jump_clauses: u64 = 100000 in 0..=LARGE, "clauses from which chains of binary reasons are cut short";
     minimize_depth: u64 = 1000 in 0..=2000, "recursion depth of learned clause minimisation";
     shrink: bool = 1 in 0..=1, "replace a level's learned literals by its implication point";
     strengthen: bool = 1 in 0..=1, "strengthen antecedents on the fly";

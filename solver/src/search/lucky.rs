@@ -13,7 +13,7 @@ impl Search {
         }
         // Encoders number their variables with meaning, often from a circuit's inputs to its outputs.
         let mut vars: Vec<Var> = store.vars.iter().collect();
-        vars.sort_by_key(|var| store.vars.user(var.positive()));
+        vars.sort_by_cached_key(|var| store.vars.user(var.positive()));
         let one_way = [true, false].into_iter().find(|&value| works_for_all(store, value));
         let found = (0..2).any(|_| {
             let mut values = one_way.into_iter().chain([true, false]);

@@ -31,7 +31,12 @@ pub(super) fn binaries(store: &mut Store) {
     duplicates.into_iter().for_each(|clause| store.forget_binary(clause));
 }
 
-/// A hash of one literal. The sum over a clause does not depend on the order.
+/// A hash of a clause that does not depend on the order of its literals.
+pub(super) fn fingerprint(lits: &[Lit]) -> u64 {
+    lits.iter().fold(0, |sum, &lit| sum.wrapping_add(scatter(lit)))
+}
+
+/// A hash of one literal.
 pub(super) fn scatter(lit: Lit) -> u64 {
     let product = u64::from(lit.code()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     (product ^ product >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
@@ -47,8 +52,7 @@ pub(super) fn long_clauses(store: &mut Store, suspect: &VarTable<bool>) {
             continue;
         }
         store.stats.ticks += 1;
-        let hash = lits.iter().fold(0u64, |sum, &lit| sum.wrapping_add(scatter(lit)));
-        let first = *first_with_hash.entry((hash >> 32) as u32).or_insert(clause);
+        let first = *first_with_hash.entry((fingerprint(lits) >> 32) as u32).or_insert(clause);
         if first != clause && store.arena.lits(first).iter().all(|lit| lits.contains(lit)) {
             store.stats.duplicates += 1;
             store.delete(clause);

@@ -63,10 +63,6 @@ pub(super) fn run(store: &mut Store, budget: Budget, bound: u64) {
     }
 }
 
-fn occurrences(store: &Store, lit: Lit) -> usize {
-    store.watches.binaries(lit).len() + store.watches.long(lit).len()
-}
-
 impl Factorer {
     fn grow(&mut self, store: &Store) {
         self.heap.grow(2 * store.vars.len());
@@ -76,8 +72,8 @@ impl Factorer {
 
     fn reschedule(&mut self, store: &Store, lit: Lit) {
         // The smallest product that saves a clause is two by three; it is found from its long side.
-        if occurrences(store, lit) >= 3 {
-            self.heap.set_score(Var::at(lit.index()), occurrences(store, lit) as f64);
+        if store.watches.len(lit) >= 3 {
+            self.heap.set_score(Var::at(lit.index()), store.watches.len(lit) as f64);
             self.heap.insert(Var::at(lit.index()));
         }
     }
@@ -102,7 +98,7 @@ impl Factorer {
                 .map(|found| found.factor)
                 .filter(|&factor| self.counts[factor] as usize == most);
             let next =
-                tied.max_by_key(|&factor| (occurrences(store, factor), !factor)).expect("a match");
+                tied.max_by_key(|&factor| (store.watches.len(factor), !factor)).expect("a match");
             open.iter().for_each(|found| self.counts[found.factor] = 0);
             if most < 2 || budget.is_spent(store) {
                 break;
@@ -201,7 +197,7 @@ impl Factorer {
         {
             if let [other] = *self.quotients.lits(found.quotient as usize) {
                 store.stats.ticks +=
-                    1 + (occurrences(store, other) + occurrences(store, found.factor)) as u64 / 32;
+                    1 + (store.watches.len(other) + store.watches.len(found.factor)) as u64 / 32;
                 store.delete_binary(found.factor, other);
             } else {
                 store.delete(found.clause);

@@ -37,30 +37,45 @@ const FIRST_FACTOR_BOOST: u64 = 100;
 /// The same for parity reasoning and counting.
 const FIRST_STRUCTURE_BOOST: u64 = 50;
 
+/// Elimination is worth getting through once it is set up, so its share is of at least this much.
+const ELIMINATION_TICKS_PER_WORD: u64 = 100;
+
 /// Rounds of all passes in [`Simplifier::exhaust`]: enough for elimination to reach its last bound.
 const EXHAUST_ROUNDS: usize = 8;
 
 #[derive(Clone, Copy)]
 struct Timer {
-    /// In conflicts.
-    due_at: u64,
+    due_conflicts: u64,
+    due_ticks: u64,
     /// Search ticks at the last run.
     ran_at: u64,
 }
 
 impl Default for Timer {
     fn default() -> Self {
-        Self { due_at: u64::MAX, ran_at: 0 }
+        Self { due_conflicts: u64::MAX, due_ticks: u64::MAX, ran_at: 0 }
     }
 }
+
+/// Where conflicts are slow, a round comes after this many ticks for each conflict of its interval,
+/// and as many again for each word of the formula as pay for setting the round up.
+const TICKS_PER_CONFLICT: u64 = 4000;
+const TICKS_PER_WORD: u64 = 15;
 
 impl Timer {
     /// Rounds cost more on a large formula, and bring less on a very small one.
     fn set(&mut self, store: &Store, conflicts: u64) {
         let magnitude = (store.clause_count() as f64 + 10.0).log10();
         let scale = 1.0 + 0.18 * (magnitude - 5.0).powi(2);
-        self.due_at = store.stats.conflicts + (conflicts as f64 * scale) as u64;
+        self.due_conflicts = store.stats.conflicts + (conflicts as f64 * scale) as u64;
         self.ran_at = store.stats.search_ticks;
+        self.due_ticks =
+            self.ran_at + TICKS_PER_CONFLICT * conflicts + TICKS_PER_WORD * store.size();
+    }
+
+    #[inline]
+    fn is_due(&self, stats: &Statistics) -> bool {
+        stats.conflicts >= self.due_conflicts || stats.search_ticks >= self.due_ticks
     }
 }
 
@@ -114,18 +129,19 @@ impl Simplifier {
     pub(crate) fn schedule(&mut self, store: &Store, options: &Options) {
         if options.simplify {
             self.probing.set(store, options.probe_interval);
-            self.elimination.set(store, options.eliminate_interval);
+            // The first elimination brings most, and need only wait for one round on the gates.
+            self.elimination.set(store, options.eliminate_interval.div_ceil(4));
         }
     }
 
     #[inline]
     pub(crate) fn should_probe(&self, stats: &Statistics) -> bool {
-        stats.conflicts >= self.probing.due_at
+        self.probing.is_due(stats)
     }
 
     #[inline]
     pub(crate) fn should_eliminate(&self, stats: &Statistics) -> bool {
-        stats.conflicts >= self.elimination.due_at
+        self.elimination.is_due(stats)
     }
 
     /// The passes that can settle a formula before any search.
@@ -236,6 +252,7 @@ impl Simplifier {
     pub(crate) fn eliminate(&mut self, store: &mut Store, _: Tiers, options: &Options) {
         store.stats.eliminations += 1;
         let reference = reference_ticks(store, options, self.elimination.ran_at);
+        let reference = reference.max(ELIMINATION_TICKS_PER_WORD * store.size());
         self.eliminate_within(store, reference, options);
         self.elimination.set(store, gap(options.eliminate_interval, store.stats.eliminations, 2));
     }

@@ -34,12 +34,12 @@ impl Sweeper {
             self.begun += 1;
         }
         let finished = (self.begun - 1).min(DOUBLINGS);
-        let occurrences =
-            |lit: Lit| store.watches.binaries(lit).len() + store.watches.long(lit).len();
         let mut schedule: Vec<Var> =
             store.vars.iter().rev().filter(|&var| store.vars.has(var, Flag::Sweep)).collect();
         schedule.sort_by_cached_key(|var| {
-            std::cmp::Reverse((occurrences(var.positive()) + occurrences(var.negative())) as u32)
+            std::cmp::Reverse(
+                (store.watches.len(var.positive()) + store.watches.len(var.negative())) as u32,
+            )
         });
         let mut sweep = Sweep {
             solver: Embedded::new(store),
@@ -135,7 +135,7 @@ impl Sweep {
         let mut lits = Vec::new();
         for lit in members.into_iter().flat_map(|member| [member.positive(), member.negative()]) {
             let binaries = store.watches.binaries(lit).len();
-            for at in 0..binaries + store.watches.long(lit).len() {
+            for at in 0..store.watches.len(lit) {
                 if self.is_full() {
                     return;
                 }

@@ -54,8 +54,6 @@ pub(crate) struct Store {
     pub(crate) listener: listener::Listener,
     /// The user has promised that no clause or assumption will follow.
     pub(crate) is_final: bool,
-    /// Give a literal implied by a chain of binary clauses the chain's start as its reason.
-    pub(crate) jump_reasons: bool,
     /// Whether a binary clause was added since substitution last looked for cycles.
     pub(crate) has_new_binaries: bool,
     inconsistent: bool,
@@ -126,6 +124,11 @@ impl Store {
     /// About the number of literals in all clauses: what one pass over the formula reads.
     pub(crate) fn size(&self) -> u64 {
         (self.arena.words() + 2 * self.binaries) as u64
+    }
+
+    /// The words that clauses and lists take up, dead ones included.
+    pub(crate) fn footprint(&self) -> usize {
+        self.arena.words() + self.watches.words()
     }
 
     /// Each binary clause once.

@@ -11,9 +11,7 @@
 //! 5. move the watches that found one.
 
 use super::watches::Place;
-use super::{
-    Antecedent, Arena, ClauseRef, Header, Level, Links, Reason, Store, TRUE, Trail, Watches,
-};
+use super::{Arena, ClauseRef, Header, Level, Links, Reason, Store, TRUE, Trail, Watches};
 use crate::Lit;
 
 /// A clause whose literals are all false.
@@ -49,7 +47,7 @@ struct Visit {
 pub(super) struct Scratch(Vec<Visit>);
 
 /// Longer batches hide more latency, but do more in vain before a conflict.
-const BATCH: usize = 16;
+const BATCH: usize = 48;
 
 /// Words of a list that one tick pays for: two cache lines, as neighbours are fetched together.
 const WORDS_PER_TICK: usize = 32;
@@ -86,7 +84,7 @@ impl Store {
         let mut conflict = None;
         while conflict.is_none() && trail.propagated < trail.lits().len() {
             let start = trail.propagated;
-            match follow_binaries(trail, watches, self.jump_reasons, &mut stats.ticks) {
+            match follow_binaries(trail, watches, &mut stats.ticks) {
                 Err(binary) => conflict = Some(binary),
                 Ok(count) => {
                     if visits.len() < count {
@@ -121,7 +119,7 @@ impl Store {
 fn follow_binaries(
     trail: &mut Trail,
     watches: &Watches,
-    jump: bool,
+
     ticks: &mut u64,
 ) -> Result<usize, Conflict> {
     let mut next = trail.propagated;
@@ -138,9 +136,7 @@ fn follow_binaries(
         let (binaries, long) = (watches.binaries(!lit), watches.long(!lit).len());
         count += long;
         spent += 1 + (binaries.len() + 2 * long).div_ceil(WORDS_PER_TICK);
-        let own = *trail.assignment(lit);
-        let jumps = jump && matches!(own.reason.unpack(), Antecedent::Binary(_));
-        let reason = if jumps { own.reason } else { Reason::binary(!lit) };
+        let (level, reason) = (trail.level_of(lit), Reason::binary(!lit));
         for &other in binaries {
             let value = trail.value(other);
             if value > 0 {
@@ -151,7 +147,7 @@ fn follow_binaries(
                 break 'batch;
             }
             watches.prefetch_record(!other);
-            trail.assign(other, own.level, reason);
+            trail.assign(other, level, reason);
         }
     }
     trail.propagated = next;

@@ -240,6 +240,15 @@ impl Watches {
         self.truncate_binaries(lit, last);
     }
 
+    /// The binary clauses and watches of a literal.
+    pub(crate) fn len(&self, lit: Lit) -> usize {
+        (self.lists[lit].binaries + self.lists[lit].watches) as usize
+    }
+
+    pub(super) fn words(&self) -> usize {
+        self.pool.len()
+    }
+
     pub(super) fn is_fragmented(&self) -> bool {
         self.abandoned > self.pool.len() / 3
     }

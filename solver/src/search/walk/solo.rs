@@ -21,7 +21,7 @@ const TURNS_PER_EFFORT: u64 = 4;
 /// An algorithm has its full share while its record is at most this many false clauses.
 const CLOSE: f64 = 2.0;
 /// Setting a record below this many false clauses multiplies the next share by as much.
-const PROMISING: (usize, f64) = (100, 4.0);
+const PROMISING: (usize, f64) = (100, 2.0);
 
 /// After this many turns without a record the share falls, down to the given fraction.
 const PATIENT_TURNS: f64 = 16.0;

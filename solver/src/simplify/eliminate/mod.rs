@@ -11,6 +11,9 @@ use crate::store::{ClauseRef, Flag, Links, LitTable, Store};
 use crate::{Lit, Options, Var};
 use gates::Definition;
 
+/// Garbage of this size is never worth collecting in the middle of a round.
+const SPARE_WORDS: usize = 1 << 21;
+
 /// Where a clause of the pivot lives.
 #[derive(Clone, Copy)]
 enum Home {
@@ -47,7 +50,6 @@ pub(super) fn retry_all(store: &mut Store) {
 
 /// Tries the variables that lost a clause since their last try. True if it got through all.
 pub(super) fn run(store: &mut Store, budget: Budget, bound: u64, options: &Options) -> bool {
-    store.collect(Links::Occurrences);
     let mut eliminator = Eliminator {
         options,
         bound: bound as usize,
@@ -59,22 +61,32 @@ pub(super) fn run(store: &mut Store, budget: Budget, bound: u64, options: &Optio
         embedded: Embedded::new(store),
     };
     eliminator.heap.grow(store.vars.len());
-    for lit in store.vars.lits() {
-        eliminator.counts[lit] =
-            (store.watches.binaries(lit).len() + store.watches.long(lit).len()) as u32;
-    }
-    store.vars.iter().for_each(|var| eliminator.reschedule(store, var));
+    let mut room = eliminator.refresh(store);
     while !budget.is_spent(store) {
         let Some(var) = eliminator.heap.pop() else { return true };
         store.vars.clear(var, Flag::Eliminate);
         if store.is_active(var) {
             eliminator.try_variable(store, var);
         }
+        if store.footprint() > room {
+            room = room.max(eliminator.refresh(store));
+        }
     }
     false
 }
 
 impl Eliminator<'_> {
+    /// Collects garbage and counts anew. Returns the footprint at which to do so again: dead clauses
+    /// and moved lists would otherwise double the memory of a large formula.
+    fn refresh(&mut self, store: &mut Store) -> usize {
+        store.collect(Links::Occurrences);
+        for lit in store.vars.lits() {
+            self.counts[lit] = store.watches.len(lit) as u32;
+        }
+        store.vars.iter().for_each(|var| self.reschedule(store, var));
+        store.footprint() + (store.footprint() / 3).max(SPARE_WORDS)
+    }
+
     /// The cheapest variable comes first: the one whose resolvents can outnumber its clauses least.
     fn reschedule(&mut self, store: &Store, var: Var) {
         if store.vars.has(var, Flag::Eliminate)

@@ -1,9 +1,10 @@
 //! The formula as a graph whose automorphisms are its symmetries.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::Lit;
 use crate::clauses::{Clauses, Groups};
+use crate::simplify::deduplicate::fingerprint;
 use crate::store::{LitTable, Store};
 
 /// A permutation of the literals, as each moved literal with its image.
@@ -12,26 +13,30 @@ pub(super) type Permutation = Vec<(Lit, Lit)>;
 /// The vertices are the literals, by index, and then the long clauses. A binary clause is an edge.
 /// That a literal and its negation belong together is left to the refinement.
 pub(super) struct Graph {
+    /// Each once, and sorted.
     pub(super) clauses: Clauses,
     pub(super) literals: usize,
     pub(super) vertices: usize,
     pub(super) neighbours: Groups,
-    /// Each clause once, sorted, for checking a permutation.
-    members: FxHashSet<Box<[Lit]>>,
+    /// The clause with each fingerprint, for checking a permutation.
+    members: FxHashMap<u64, u32>,
     occurrences: Groups,
 }
 
 impl Graph {
     pub(super) fn new(store: &mut Store) -> Self {
-        let (mut clauses, mut members) = (Clauses::default(), FxHashSet::default());
-        for (lits, ()) in store.open_clauses().iter() {
-            let mut sorted: Box<[Lit]> = lits.into();
-            sorted.sort_unstable();
-            if members.insert(sorted) {
-                clauses.push(lits.iter().copied(), ());
+        let mut open = store.open_clauses();
+        let mut clauses = Clauses::default();
+        let mut members = FxHashMap::with_capacity_and_hasher(open.len(), FxBuildHasher);
+        for at in 0..open.len() {
+            open.lits_mut(at).sort_unstable();
+            let first =
+                *members.entry(fingerprint(open.lits(at))).or_insert(clauses.len() as u32) as usize;
+            if first == clauses.len() || clauses.lits(first) != open.lits(at) {
+                clauses.push(open.lits(at).iter().copied(), ());
             }
         }
-        store.stats.ticks += 2 * clauses.all_lits().len() as u64;
+        store.stats.ticks += 4 * clauses.all_lits().len() as u64;
         let literals = 2 * store.vars.len();
         let mut vertices = literals;
         let mut edges: Vec<[usize; 2]> = Vec::new();
@@ -76,7 +81,9 @@ impl Graph {
                         mapped.clear();
                         mapped.extend(lits.iter().map(|&lit| image[lit]));
                         mapped.sort_unstable();
-                        self.members.contains(&mapped[..])
+                        self.members
+                            .get(&fingerprint(&mapped))
+                            .is_some_and(|&at| self.clauses.lits(at as usize) == mapped)
                     }
                 })
         })

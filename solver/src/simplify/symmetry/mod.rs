@@ -19,8 +19,10 @@ use crate::effort::Budget;
 use crate::store::{LitTable, Store, VarTable};
 use crate::{Lit, Var};
 
-/// Each step that fixes a variable earns a fresh budget, up to this many in all.
-const MAX_BUDGETS: u64 = 40;
+/// A step that fixes one variable in this many earns another whole budget, and less earns less.
+const PAYING_SHARE: u64 = 50;
+/// About what one step costs for each word of the formula.
+const STEP_TICKS_PER_WORD: u64 = 10;
 /// Searches that may fail for one leader, and for all of them.
 const FAILURES_PER_LEADER: u32 = 3;
 const MAX_FAILURES: u32 = 30;
@@ -35,23 +37,21 @@ struct Breaker {
 
 pub(super) fn run(store: &mut Store, mut budget: Budget) {
     let allowance = budget.left(store);
-    if 4 * store.size() > allowance {
+    if STEP_TICKS_PER_WORD * store.size() > allowance {
         return;
     }
-    let ceiling = Budget::new(store, MAX_BUDGETS.saturating_mul(allowance));
     let mut breaker = Breaker {
         generators: Vec::new(),
         has_led: VarTable::filled(store.vars.len(), false),
         failures: 0,
     };
-    while !budget.is_spent(store) && !ceiling.is_spent(store) && breaker.failures < MAX_FAILURES {
-        let fixed = store.trail.lits().len();
+    while !budget.is_spent(store) && breaker.failures < MAX_FAILURES {
+        let active = store.active_count().max(1) as u64;
         if !breaker.step(store, budget) {
             return;
         }
-        if store.trail.lits().len() > fixed {
-            budget = Budget::new(store, allowance);
-        }
+        let earned = (PAYING_SHARE * (active - store.active_count() as u64)).min(active);
+        budget = budget.plus(allowance / active * earned);
     }
 }
 

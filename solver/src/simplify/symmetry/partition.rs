@@ -104,7 +104,7 @@ impl Refiner {
             splitter.extend_from_slice(partition.members(cell as usize));
             for &vertex in &splitter {
                 let neighbours = graph.neighbours.of(vertex as usize);
-                self.ticks += 1 + neighbours.len() as u64 / 2;
+                self.ticks += 3 + neighbours.len() as u64 / 2;
                 neighbours.iter().for_each(|&other| self.count(partition, other, 1, &mut cells));
                 if (vertex as usize) < graph.literals {
                     self.count(partition, vertex ^ 1, NEGATION, &mut cells);

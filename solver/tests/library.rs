@@ -1,0 +1,220 @@
+//! What the library promises beyond right answers, and formulas too large for the random tester.
+
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::sync::mpsc::channel;
+use std::time::Instant;
+
+use karc_solver::{ClauseBatch, Lit, Options, ProofFormat, Solver, Status, Stop, Var};
+use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
+
+type Formula = Vec<Vec<i32>>;
+
+fn lit(number: i32) -> Lit {
+    Lit::from_dimacs(number).unwrap()
+}
+
+fn configured(settings: &[(&str, &str)]) -> Solver {
+    let mut options = Options::default();
+    settings.iter().for_each(|(name, value)| options.set(name, value).unwrap());
+    Solver::with_options(options)
+}
+
+/// Adds the formula with its clauses, variables and polarities shuffled.
+fn add_disguised(solver: &mut Solver, mut formula: Formula) {
+    let rng = &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let variables = formula.iter().flatten().map(|number| number.abs()).max().unwrap();
+    let mut names: Vec<i32> =
+        (1..=variables).map(|var| if rng.random() { var } else { -var }).collect();
+    names.shuffle(rng);
+    formula.shuffle(rng);
+    for clause in formula {
+        let renamed = clause
+            .iter()
+            .map(|number| lit(names[number.unsigned_abs() as usize - 1] * number.signum()));
+        solver.add_clause(&renamed.collect::<Vec<_>>());
+    }
+}
+
+/// With `ladder`, each hole's at-most-one is a sequential counter and not pairwise.
+fn pigeons(count: i32, holes: i32, ladder: bool) -> Formula {
+    let sits = |pigeon: i32, hole: i32| 1 + pigeon * holes + hole;
+    let mut formula: Formula =
+        (0..count).map(|pigeon| (0..holes).map(|hole| sits(pigeon, hole)).collect()).collect();
+    for (hole, pigeon) in (0..holes).flat_map(|hole| (1..count).map(move |pigeon| (hole, pigeon))) {
+        let taken = |pigeon: i32| sits(count + pigeon, hole);
+        if ladder {
+            let steps = [
+                [-sits(pigeon - 1, hole), taken(pigeon)],
+                [-taken(pigeon - 1), taken(pigeon)],
+                [-taken(pigeon), -sits(pigeon, hole)],
+            ];
+            formula.extend(steps.map(Vec::from));
+        } else {
+            formula.extend((0..pigeon).map(|other| vec![-sits(pigeon, hole), -sits(other, hole)]));
+        }
+    }
+    formula
+}
+
+/// A solver on a formula that takes it far longer than any test runs.
+fn stuck() -> Solver {
+    let mut solver = configured(&[("simplify", "0")]);
+    add_disguised(&mut solver, pigeons(15, 14, false));
+    solver
+}
+
+fn solve_briefly(solver: &mut Solver, formula: Formula) -> Status {
+    add_disguised(solver, formula);
+    solver.set_conflict_budget(Some(2000));
+    solver.solve_once()
+}
+
+#[test]
+fn counting_sees_through_ladders_and_spares_a_perfect_matching() {
+    for ladder in [false, true] {
+        let counting_only = || configured(&[("symmetry_effort", "0")]);
+        assert_eq!(
+            solve_briefly(&mut counting_only(), pigeons(21, 20, ladder)),
+            Status::Unsatisfiable
+        );
+        assert_ne!(
+            solve_briefly(&mut counting_only(), pigeons(20, 20, ladder)),
+            Status::Unsatisfiable
+        );
+    }
+}
+
+#[test]
+fn symmetry_alone_refutes_pigeons_but_only_in_a_final_solve() {
+    let symmetry_only = || configured(&[("counting_effort", "0")]);
+    assert_eq!(solve_briefly(&mut symmetry_only(), pigeons(16, 15, false)), Status::Unsatisfiable);
+
+    let mut solver = symmetry_only();
+    add_disguised(&mut solver, pigeons(5, 5, false));
+    let mut count = 0;
+    solver.enumerate(&(0..25).map(Var::new).collect::<Vec<_>>(), |_| {
+        count += 1;
+        ControlFlow::Continue(())
+    });
+    assert_eq!(count, 120);
+}
+
+#[test]
+fn an_odd_charge_on_a_torus_is_refuted_with_a_proof_on() {
+    let side = 12;
+    let edge = |x: i32, y: i32, down: i32| 1 + 2 * (x % side + side * (y % side)) + down;
+    let mut formula = Formula::new();
+    for node in 0..side * side {
+        let (x, y) = (node % side, node / side);
+        let edges =
+            [edge(x, y, 0), edge(x, y, 1), edge(x + side - 1, y, 0), edge(x, y + side - 1, 1)];
+        for signs in (0..16u32).filter(|signs| signs.count_ones() % 2 == u32::from(node > 0)) {
+            formula.push(
+                (0..4)
+                    .map(|at| if signs >> at & 1 == 1 { -edges[at] } else { edges[at] })
+                    .collect(),
+            );
+        }
+    }
+    let mut solver = Solver::new();
+    solver.set_proof(io::sink(), ProofFormat::Binary);
+    assert_eq!(solve_briefly(&mut solver, formula), Status::Unsatisfiable);
+}
+
+#[test]
+fn budgets_hold_for_each_call() {
+    let mut solver = stuck();
+    solver.set_conflict_budget(Some(100));
+    for call in 1..=3 {
+        assert_eq!(solver.solve(), Status::Unknown);
+        assert!((100 * call..120 * call).contains(&solver.statistics().conflicts));
+    }
+    solver.set_conflict_budget(None);
+    solver.set_tick_budget(Some(50_000));
+    let before = solver.statistics().ticks;
+    assert_eq!(solver.solve(), Status::Unknown);
+    assert!((50_000..60_000).contains(&(solver.statistics().ticks - before)));
+}
+
+#[test]
+fn another_thread_can_interrupt_and_the_solver_goes_on() {
+    let (stop, (started, has_started)) = (Stop::new(), channel());
+    let mut solver = stuck();
+    solver.set_stop(stop.clone());
+    solver.on_progress(move |_| _ = started.send(()));
+    let running = std::thread::spawn(move || (solver.solve(), solver));
+    has_started.recv().unwrap();
+    stop.interrupt();
+    let (status, mut solver) = running.join().unwrap();
+    assert_eq!(status, Status::Unknown);
+
+    stop.resume();
+    assert_eq!(solver.solve_assuming(&[lit(1), lit(-1)]), Status::Unsatisfiable);
+    assert_eq!(solver.failed(), [lit(1), lit(-1)]);
+}
+
+#[test]
+fn a_deadline_and_a_callback_each_end_the_call() {
+    let mut solver = stuck();
+    solver.set_stop(Stop::new().with_deadline(Instant::now()));
+    assert_eq!(solver.solve(), Status::Unknown);
+
+    let (mut solver, mut polls) = (stuck(), 0..3);
+    solver.on_poll(move || polls.next().is_none());
+    assert_eq!(solver.solve(), Status::Unknown);
+    assert!(solver.statistics().conflicts > 0);
+}
+
+#[test]
+fn a_proof_that_cannot_be_written_ends_the_search_with_an_error() {
+    struct Full;
+    impl Write for Full {
+        fn write(&mut self, _: &[u8]) -> io::Result<usize> {
+            Err(io::ErrorKind::StorageFull.into())
+        }
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    for threads in ["1", "3"] {
+        let mut solver = configured(&[("threads", threads), ("fork_interval", "0")]);
+        solver.set_proof(Full, ProofFormat::Text);
+        add_disguised(&mut solver, pigeons(15, 14, false));
+        assert_eq!(solver.solve(), Status::Unknown);
+        assert_eq!(solver.finish_proof().unwrap_err().kind(), io::ErrorKind::StorageFull);
+    }
+}
+
+#[test]
+fn learned_clauses_handed_to_another_solver_shorten_its_search() {
+    let plain = || {
+        let mut solver = configured(&[("simplify", "0"), ("share_interval", "0")]);
+        add_disguised(&mut solver, pigeons(8, 7, false));
+        solver
+    };
+    let (mut teacher, (sender, lessons)) = (plain(), channel());
+    teacher.on_learn(12, move |clause| sender.send(clause.to_vec()).unwrap());
+    assert_eq!(teacher.solve(), Status::Unsatisfiable);
+    let mut batch = ClauseBatch::default();
+    lessons.try_iter().for_each(|clause| batch.push(&clause, 1));
+    assert!(batch.iter().all(|(clause, _)| clause.len() <= 12));
+
+    let mut pupil = plain();
+    pupil.on_exchange(move |_| std::mem::take(&mut batch));
+    assert_eq!(pupil.solve(), Status::Unsatisfiable);
+    assert!(2 * pupil.statistics().conflicts < teacher.statistics().conflicts);
+}
+
+#[test]
+fn hints_choose_among_models_and_the_largest_index_works() {
+    let last = Var::MAX_DIMACS as i32;
+    let mut solver = Solver::new();
+    solver.add_clause(&[lit(1), lit(last)]);
+    for wanted in [[lit(-1), lit(last)], [lit(1), lit(-last)]] {
+        wanted.iter().for_each(|&hint| solver.set_phase(hint));
+        assert_eq!(solver.solve(), Status::Satisfiable);
+        assert!(wanted.iter().all(|&hint| solver.value(hint)));
+    }
+}
