@@ -84,7 +84,6 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result<()> {
     }
     let report = session.report;
     let mut solver = args.settings.solver(session)?;
-    solver.set_conflict_budget(args.conflicts);
     args.proof.prepare(&args.file, report)?;
     report.comment(concat!("karc ", env!("CARGO_PKG_VERSION")));
     if args.file == Path::new("-") && std::io::stdin().is_terminal() {
@@ -93,6 +92,10 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result<()> {
     let mut input = session.open(&args.file)?;
     let format = input.format()?;
     report.comment(format_args!("reading {} as {format}", input.name()));
+    if format == Format::Opb {
+        solver = args.settings.solver_for_sums(session)?;
+    }
+    solver.set_conflict_budget(args.conflicts);
     if args.proof.path().is_some() {
         report.comment("counting and symmetry breaking are off, because DRAT cannot justify them");
     }
