@@ -152,7 +152,7 @@ def opb_cost(path: Path, true: set[int]) -> int | None:
     def total(terms: str) -> int:
         return sum(
             int(coefficient)
-            for coefficient, product in re.findall(r"([+-]?\d+)((?:\s+~?x\d+)+)", terms)
+            for coefficient, product in re.findall(r"([+-]?\d+)\*?((?:\s*~?x\d+)+)", terms)
             if all((int(f.lstrip("~x")) in true) != (f[0] == "~") for f in product.split())
         )
 
