@@ -22,7 +22,7 @@ pub(crate) struct Engine {
     pub(crate) model: Model,
     pub(crate) sharing: Sharing,
     /// As the user set them.
-    given_options: Options,
+    pub(crate) given_options: Options,
     /// As they hold for this worker.
     pub(crate) options: Options,
     /// Assumption `i` is the decision of level `i + 1`.
@@ -32,6 +32,7 @@ pub(crate) struct Engine {
     pub(crate) progress: Option<ProgressCallback>,
     /// Whether the user has said which values to try, which trivial assignments would ignore.
     pub(crate) has_hints: bool,
+    has_started: bool,
 }
 
 impl Engine {
@@ -50,6 +51,7 @@ impl Engine {
             failed: Vec::new(),
             progress: None,
             has_hints: false,
+            has_started: false,
         }
     }
 
@@ -76,7 +78,7 @@ impl Engine {
         if self.store.must_halt() && !self.store.is_inconsistent() {
             return Status::Unknown;
         }
-        if self.store.stats.solves == 1 {
+        if !std::mem::replace(&mut self.has_started, true) {
             self.start();
         }
         self.resume(pause_at)

@@ -260,7 +260,8 @@ impl Solver {
         if self.engine.store.proof.is_some() {
             return false;
         }
-        let old = std::mem::replace(self, Self::with_options(self.engine.options.clone())).engine;
+        let old =
+            std::mem::replace(self, Self::with_options(self.engine.given_options.clone())).engine;
         self.engine.store.halt = old.store.halt;
         self.engine.store.listener.callback = old.store.listener.callback;
         self.engine.progress = old.progress;

@@ -168,6 +168,16 @@ fn a_deadline_and_a_callback_each_end_the_call() {
 }
 
 #[test]
+fn a_first_call_that_is_stopped_at_once_does_not_cost_the_preprocessing() {
+    let mut solver = Solver::new();
+    add_disguised(&mut solver, pigeons(21, 20, false));
+    solver.set_conflict_budget(Some(0));
+    assert_eq!(solver.solve(), Status::Unknown);
+    solver.set_conflict_budget(Some(2000));
+    assert_eq!(solver.solve(), Status::Unsatisfiable);
+}
+
+#[test]
 fn a_proof_that_cannot_be_written_ends_the_search_with_an_error() {
     struct Full;
     impl Write for Full {
