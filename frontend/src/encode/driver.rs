@@ -8,7 +8,7 @@ use super::error::{EncodeError, Failure, describe};
 use super::flat::{Flat, Linear, Source};
 use super::flatten::{Flattener, Stage};
 use super::kac::Plan;
-use super::presolve::{presolve, propagate};
+use super::presolve::{filtered_domains, presolve, propagate};
 use super::{ClauseSink, DirectSink, EncodeOptions, Encoded, Encoding, Report, Size, Value};
 use crate::model::{Model, VarId};
 
@@ -106,7 +106,9 @@ fn flatten(
     presolves: bool,
     options: &EncodeOptions,
 ) -> Result<Flat, (Source, Failure)> {
-    let flattener = Flattener::new(model.domains(), options);
+    let domains =
+        if presolves { filtered_domains(model, &options.stop) } else { model.domains().into() };
+    let flattener = Flattener::new(&domains, options);
     let mut flattener = flattener.map_err(|var| (Source::Variable(var), Failure::Overflow))?;
     let stage_of = |&index: &usize| {
         if presolves { Stage::of(&model.constraints()[index]) } else { Stage::Linear }

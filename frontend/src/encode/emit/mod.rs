@@ -10,6 +10,7 @@ mod cnf;
 mod cost;
 mod diagram;
 mod functions;
+mod matrix;
 mod pairs;
 mod policy;
 mod sum;

@@ -2,14 +2,11 @@
 
 use karc_solver::Lit;
 
-use super::policy::FEW_VALUES;
 use super::{Emitter, Method};
 use crate::encode::flat::Term;
 
 /// A wide variable gets a literal of its own for each value of one with at most so many.
 const MAX_AGAINST_WIDE: u64 = 64;
-/// Variables that nothing else wants in order are told apart value by value up to this size.
-const MAX_BY_VALUE: u64 = 512;
 
 impl Emitter<'_> {
     /// Whether a clause for each value of the smaller term is affordable.
@@ -69,10 +66,7 @@ impl Emitter<'_> {
     /// `a != b` with a clause for each common value, if that suits.
     pub(super) fn pair_different(&mut self, guard: Lit, a: Term, b: Term) -> Option<Method> {
         let (a, b) = if self.domains().size(a) <= self.domains().size(b) { (a, b) } else { (b, a) };
-        let (size, policy) = (self.domains().size(a), self.policy);
-        let suits = size <= FEW_VALUES
-            || policy.by_value(a) && policy.by_value(b)
-            || size <= MAX_BY_VALUE && !(policy.by_bound(a) && policy.by_bound(b));
+        let suits = self.domains().size(a) <= MAX_AGAINST_WIDE || self.policy.by_value(a);
         if !suits || !self.is_unary_pair(a, b) {
             return None;
         }

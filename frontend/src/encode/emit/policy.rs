@@ -3,7 +3,7 @@
 
 use super::sum;
 use crate::encode::Encoding;
-use crate::encode::flat::{Atom, Domains, Flat, Primitive, Sign, Term};
+use crate::encode::flat::{Atom, Domains, Flat, Linear, Primitive, Sign, Term};
 use crate::model::VarId;
 
 /// The greatest numbers of values that a unary view may have. The first that keeps the model within
@@ -15,8 +15,10 @@ const UNARY_BUDGET: u64 = 4_000_000;
 /// Clauses for the unary encodings of all sums together, and of any one.
 const SUM_BUDGET: u64 = 3_000_000;
 const MAX_SUM: u64 = 400_000;
-/// Up to so many values, a disequation is always stated value by value.
-pub(super) const FEW_VALUES: u64 = 32;
+/// The most pairs of values for which `x + y = z` is stated value by value.
+const MAX_DIRECT_PAIRS: u64 = 1024;
+/// Up to so many values, a disequation is stated value by value.
+const MAX_BY_VALUE: u64 = 1024;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Policy {
@@ -40,6 +42,15 @@ impl Policy {
         flat.primitives
             .iter()
             .for_each(|(_, primitive)| policy.note_uses(primitive, &flat.domains));
+        for (_, primitive) in &flat.primitives {
+            if let Primitive::Compare { comparison, .. } = primitive
+                && (comparison.sign == Sign::AtMostZero || comparison.sum.terms.len() > 2)
+                && !(comparison.sign == Sign::Zero
+                    && policy.adds_by_value(&comparison.sum, &flat.domains))
+            {
+                comparison.sum.vars().for_each(|var| policy.by_bound[var.index()] = true);
+            }
+        }
         match encoding {
             Encoding::Order => {}
             Encoding::Log => (policy.max_width, policy.max_sum) = (2, 0),
@@ -75,15 +86,11 @@ impl Policy {
             }
             Primitive::Element { index, .. } => mark(&mut self.by_value, index),
             Primitive::Max { .. } => primitive.for_each_term(|term| mark(&mut self.by_bound, term)),
-            Primitive::Compare { comparison, .. } => {
+            Primitive::Compare { comparison, .. }
+                if comparison.sign == Sign::NonZero && comparison.sum.terms.len() == 2 =>
+            {
                 for var in comparison.sum.vars() {
-                    match (comparison.sign, comparison.sum.terms.len()) {
-                        (Sign::NonZero, 2) => {
-                            self.by_value[var.index()] |= domains[var].size() <= FEW_VALUES
-                        }
-                        (Sign::Zero, 2) => {}
-                        _ => self.by_bound[var.index()] = true,
-                    }
+                    self.by_value[var.index()] |= domains[var].size() <= MAX_BY_VALUE;
                 }
             }
             _ => {}
@@ -110,6 +117,15 @@ impl Policy {
             }
         }
         MAX_SUM
+    }
+
+    /// Whether the sum has three terms that are all used by value, and few enough pairs of values.
+    pub(super) fn adds_by_value(&self, sum: &Linear, domains: &Domains) -> bool {
+        let [(_, x), (_, y), (_, z)] = sum.terms[..] else { return false };
+        [(x, y), (y, z), (z, x)].into_iter().all(|(a, b)| {
+            self.by_value(a.into())
+                && domains[a].size().saturating_mul(domains[b].size()) <= MAX_DIRECT_PAIRS
+        })
     }
 
     pub(super) fn is_wide(&self, domains: &Domains, var: VarId) -> bool {

@@ -1,7 +1,10 @@
 //! Multi-valued decision diagrams: the one form of tables, automata and tabulated expressions.
 
+use std::hash::Hash;
+
 use rustc_hash::FxHashMap;
 
+use super::Num;
 use crate::model::{Automaton, Domain, Table, Transition};
 
 /// A step from a node of one layer to a node of the next, on any value of `label`.
@@ -128,20 +131,70 @@ impl Diagram {
             next.dedup();
             reached.push(next);
         }
-        let mut below: FxHashMap<usize, u32> = automaton.finals.iter().map(|&s| (s, 0)).collect();
+        Some(Diagram::reduced(&reached, &automaton.finals, |_, state, step| {
+            leaving(state).for_each(|transition| step(transition.value, transition.to));
+        }))
+    }
+
+    /// The values of the domains whose weighted sum is `total`, and the number of steps from a
+    /// partial sum to the next that were tried. Gives up rather than try more than `max_steps`.
+    pub(crate) fn of_equation(
+        terms: &[(Num, &Domain)],
+        total: Num,
+        max_steps: u64,
+    ) -> (u64, Option<Diagram>) {
+        let range = |&(weight, domain): &(Num, &Domain)| {
+            let ends = [domain.min(), domain.max()].map(|value| weight * Num::from(value));
+            (ends[0].min(ends[1]), ends[0].max(ends[1]))
+        };
+        let mut rest =
+            terms.iter().map(range).fold((0, 0), |sum, term| (sum.0 + term.0, sum.1 + term.1));
+        // A node is what remains of the total.
+        let (mut reached, mut steps) = (vec![vec![total]], 0);
+        for (depth, term @ &(weight, domain)) in terms.iter().enumerate() {
+            match (reached[depth].len() as u64).saturating_mul(domain.size()) {
+                more if more > max_steps - steps => return (steps, None),
+                more => steps += more,
+            }
+            rest = (rest.0 - range(term).0, rest.1 - range(term).1);
+            let after =
+                |&left: &Num| domain.values().map(move |value| left - weight * Num::from(value));
+            let mut next: Vec<Num> = reached[depth].iter().flat_map(after).collect();
+            next.retain(|left| (rest.0..=rest.1).contains(left));
+            next.sort_unstable();
+            next.dedup();
+            reached.push(next);
+        }
+        let diagram = Diagram::reduced(&reached, &[0], |depth, &left, step| {
+            let (weight, domain) = terms[depth];
+            domain.values().for_each(|value| step(value, left - weight * Num::from(value)));
+        });
+        (steps, Some(diagram))
+    }
+
+    /// The diagram of the states `reached` at each depth, built from the last layer up.
+    /// `steps` reports each value that a state can read, and the state after it.
+    fn reduced<S: Copy + Eq + Hash>(
+        reached: &[Vec<S>],
+        finals: &[S],
+        steps: impl Fn(usize, &S, &mut dyn FnMut(i64, S)),
+    ) -> Diagram {
+        let mut below: FxHashMap<S, u32> = finals.iter().map(|&state| (state, 0)).collect();
         let mut layers = Vec::new();
-        for states in reached[..length].iter().rev() {
+        for (depth, states) in reached.iter().enumerate().rev().skip(1) {
             let mut layer = Layer::default();
-            let number = |state: &usize| {
-                let step = |t: &Transition| Some((*below.get(&t.to)?, t.value, t.value));
-                let mut fan: Fan = leaving(state).filter_map(step).collect();
+            let number = |state: &S| {
+                let mut fan = Fan::new();
+                steps(depth, state, &mut |value, to| {
+                    fan.extend(below.get(&to).map(|&to| (to, value, value)))
+                });
                 (!fan.is_empty()).then(|| (*state, layer.node(&mut fan)))
             };
             below = states.iter().filter_map(number).collect();
             layers.push(layer.edges);
         }
         layers.reverse();
-        Some(Diagram { layers })
+        Diagram { layers }
     }
 
     pub(crate) fn edge_count(&self) -> usize {

@@ -8,11 +8,10 @@ use super::{Flattener, Result};
 use crate::encode::flat::{Atom, Linear, Num, Term};
 use crate::model::{Cumulative, Domain, Expr, NoOverlap, Op, Relation};
 
-/// Checking the load at every time propagates more than checking it at every start, so it may be
-/// ten times the larger of the two while it has at most this many pairs of a task and a time.
-const MAX_TASK_TIMES: Num = 60_000;
-/// What comparing two starts costs, in pairs of a task and a time.
-const TASK_PAIR_COST: Num = 20;
+/// Checking the load at every time propagates more than checking it at every start. It is chosen if
+/// its sums have at most so many times the terms, or the second factor while they stay small.
+const TIME_HANDICAP: (Num, Num) = (2, 100);
+const SMALL_TASK_TIMES: Num = 15_000;
 
 #[derive(Clone, Copy)]
 struct Span {
@@ -82,7 +81,7 @@ impl Flattener<'_> {
         let task_times: Num = tasks.iter().map(window).map(within).sum();
         let task_pairs = tasks.len() as Num * rises.len() as Num;
         let by_time = task_times
-            <= MAX_TASK_TIMES.clamp(task_pairs * TASK_PAIR_COST, task_pairs * TASK_PAIR_COST * 10);
+            <= SMALL_TASK_TIMES.clamp(task_pairs * TIME_HANDICAP.0, task_pairs * TIME_HANDICAP.1);
         if !produces && self.separate_tall_tasks(&tasks, limit)? {
             return Ok(());
         }
@@ -94,19 +93,27 @@ impl Flattener<'_> {
         rises.into_iter().try_for_each(|time| self.limit_load(&tasks, time, limit))
     }
 
-    /// Keeps apart each two tasks that are too tall together. Returns whether that is all of them.
+    /// Keeps apart each two tasks that are too tall together whenever both use the resource at all.
+    /// Returns whether that is all of them.
     fn separate_tall_tasks(&mut self, tasks: &[(Span, Term)], limit: Term) -> Result<bool> {
         let room = self.domains().bounds(limit).1;
+        let least_use = |&(_, height): &(Span, Term)| {
+            self.domains().image(height).at_or_above(1).map_or(0, Num::from)
+        };
+        let uses: Vec<Num> = tasks.iter().map(least_use).collect();
+        let mut by_use: Vec<usize> = (0..tasks.len()).collect();
+        by_use.sort_by_key(|&task| -uses[task]);
         let mut all = true;
-        for (position, &(a, a_height)) in tasks.iter().enumerate() {
+        for (position, &task) in by_use.iter().enumerate() {
+            let (a, a_height) = tasks[task];
             self.imply(a.length.at_least(1), self.compare(a_height, Relation::Le, limit)?)?;
-            for &(b, b_height) in &tasks[..position] {
-                if self.domains().bounds(a_height).0 + self.domains().bounds(b_height).0 > room {
-                    let idle = [a.length.at_most(0).into(), b.length.at_most(0).into()];
-                    self.require(Formula::any(self.apart(a, b)?.into_iter().chain(idle)))?;
-                } else {
-                    all = false;
-                }
+            let too_tall =
+                by_use[..position].partition_point(|&other| uses[task] + uses[other] > room);
+            all &= too_tall == position;
+            for (b, b_height) in by_use[..too_tall].iter().map(|&other| tasks[other]) {
+                let idle =
+                    [a.length, b.length, a_height, b_height].map(|term| term.at_most(0).into());
+                self.require(Formula::any(self.apart(a, b)?.into_iter().chain(idle)))?;
             }
         }
         Ok(all)
@@ -133,6 +140,9 @@ impl Flattener<'_> {
             let (low, high) = self.domains().bounds(height);
             if low == high {
                 excess.add(low, self.truth(runs, Polarity::Negative.flipped_if(low < 0))?)?;
+            } else if low == 0 && self.domains().size(height) == 2 {
+                let uses = Formula::all([runs, height.at_least(1).into()]);
+                excess.add(high, self.truth(uses, Polarity::Negative)?)?;
             } else if low >= 0 {
                 // Anything at least as great as the task's use of the resource will do.
                 let runs: Atom = self.reify(runs, Polarity::Negative)?;

@@ -15,11 +15,17 @@ const LARGE: usize = 11;
 /// Wider variables are told apart by their bounds or bits, two at a time.
 const MAX_SIZE: u64 = 1024;
 
+/// Merging may have left a distance as the negation of a variable, so signs are made to agree.
+fn upright(var: VarId, domains: &Domains) -> Term {
+    Term::new(if domains[var].max() <= 0 { -1 } else { 1 }, var, 0)
+}
+
 fn disequation(primitive: &Primitive, domains: &Domains) -> Option<(VarId, VarId)> {
     let Primitive::Compare { when: Atom::TRUE, comparison } = primitive else { return None };
-    let [(1, x), (-1, y)] = comparison.sum.terms[..] else { return None };
+    let [(1, x), (weight, y)] = comparison.sum.terms[..] else { return None };
+    let is_plain = weight == -upright(x, domains).scale * upright(y, domains).scale;
     let is_narrow = domains[x].size().max(domains[y].size()) <= MAX_SIZE;
-    (comparison.sign == Sign::NonZero && comparison.sum.constant == 0 && is_narrow)
+    (comparison.sign == Sign::NonZero && comparison.sum.constant == 0 && is_plain && is_narrow)
         .then_some((x, y))
 }
 
@@ -47,7 +53,7 @@ pub(super) fn find_all_different(flat: &mut Flat) {
             clique.extend((adjacent == clique.len()).then_some(candidate));
         }
         clique.sort_unstable();
-        let terms: Vec<Term> = clique.iter().map(|&var| var.into()).collect();
+        let terms: Vec<Term> = clique.iter().map(|&var| upright(var, domains)).collect();
         let is_tight = domains.union(terms.iter().copied()).size() <= terms.len() as u64;
         if terms.len() >= LARGE || terms.len() > 2 && is_tight {
             for (position, &later) in clique.iter().enumerate() {

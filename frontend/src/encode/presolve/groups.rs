@@ -1,143 +1,20 @@
-//! Finds Booleans of a sum of which at most one can be true, and makes each such group one term.
+//! Makes one term of each group of a sum's Booleans of which at most one can be true.
 //!
 //! A group adds its greatest weight to the sum's range, not the total of its weights, so every
 //! encoding of the sum shrinks and propagates more (Bofill, Coll, Nightingale, Suy, Ulrich-Oltean
 //! and Villaret, "SAT encodings for pseudo-Boolean constraints together with at-most-one
 //! constraints", 2022).
 
-use std::collections::BTreeMap;
-
 use rustc_hash::FxHashMap;
 
+use super::exclusions::{Exclusions, exclusive_vars};
 use crate::encode::flat::{
-    Atom, Domains, Flat, LIMIT, Linear, Num, Overflow, Primitive, Sign, Source,
+    Atom, Comparison, Domains, Flat, LIMIT, Linear, Num, Overflow, Primitive, Sign, Source,
 };
-use crate::model::{Domain, VarId};
+use crate::model::VarId;
 
-/// The most visits of a membership, about a tenth of a second's worth.
-const WORK: u64 = 3_000_000;
 /// A shorter sum is small however it is encoded.
 const MIN_TERMS: usize = 5;
-
-/// Sets of 0/1 variables of which at most one is 1.
-struct Exclusions {
-    /// For each variable, the sets that hold it.
-    sets_of: Vec<Vec<u32>>,
-    /// For each set of which exactly one is 1, its size, and otherwise 0.
-    exact_sizes: Vec<usize>,
-    work: u64,
-}
-
-/// The variables of a comparison that says "at most one" or "exactly one" of them.
-fn exclusive_vars(primitive: &Primitive, domains: &Domains) -> Option<(Vec<VarId>, bool)> {
-    let Primitive::Compare { when: Atom::TRUE, comparison } = primitive else { return None };
-    let sum = &comparison.sum;
-    let is_count =
-        sum.terms.iter().all(|&(weight, var)| weight == 1 && domains[var] == Domain::BOOLEAN);
-    (is_count && sum.constant == -1 && comparison.sign != Sign::NonZero)
-        .then(|| (sum.vars().collect(), comparison.sign == Sign::Zero))
-}
-
-impl Exclusions {
-    fn find(flat: &Flat) -> Exclusions {
-        let domains = &flat.domains;
-        let sets_of = vec![Vec::new(); domains.len()];
-        let mut found = Exclusions { sets_of, exact_sizes: Vec::new(), work: 0 };
-        let is_boolean = |var: VarId| domains[var] == Domain::BOOLEAN;
-        // The Booleans that stand for the values of each integer variable.
-        let mut indicators: BTreeMap<VarId, BTreeMap<i64, VarId>> = BTreeMap::new();
-        for (_, primitive) in &flat.primitives {
-            match primitive {
-                Primitive::Clause(atoms) => {
-                    if let [Atom::Below(a, _), Atom::Below(b, _)] = atoms[..]
-                        && a != b
-                        && is_boolean(a)
-                        && is_boolean(b)
-                    {
-                        found.add(&[a, b], false);
-                    }
-                }
-                Primitive::Odd(atoms) if atoms.len() == 2 => {
-                    for (flag, test) in [(atoms[0], atoms[1]), (atoms[1], atoms[0])] {
-                        if let Some(flag_var) = flag.var().filter(|&var| is_boolean(var))
-                            && let Some(var) = test.var().filter(|&var| !is_boolean(var))
-                            && let test = test.negated_if(!flag.is_negative())
-                            && let Some(value) = domains.satisfying(var, test).fixed()
-                        {
-                            indicators.entry(var).or_default().insert(value, flag_var);
-                        }
-                    }
-                }
-                _ => {
-                    if let Some((vars, is_exact)) = exclusive_vars(primitive, domains) {
-                        found.add(&vars, is_exact);
-                    }
-                }
-            }
-        }
-        for (var, flags) in indicators.into_iter().filter(|(_, flags)| flags.len() > 1) {
-            let flags: Vec<VarId> = flags.into_values().collect();
-            found.add(&flags, flags.len() as u64 == domains[var].size());
-        }
-        found
-    }
-
-    fn add(&mut self, vars: &[VarId], is_exact: bool) {
-        let set = self.exact_sizes.len() as u32;
-        for var in vars {
-            let sets = &mut self.sets_of[var.index()];
-            sets.extend((sets.last() != Some(&set)).then_some(set));
-        }
-        self.exact_sizes.push(if is_exact { vars.len() } else { 0 });
-    }
-
-    fn sets_of(&self, var: VarId) -> &[u32] {
-        self.sets_of.get(var.index()).map_or(&[], Vec::as_slice)
-    }
-
-    /// Splits the terms into groups of mutually exclusive ones, each with whether one must be true.
-    /// The sets with most terms are taken first; what they leave grows into cliques greedily.
-    fn partition(&mut self, terms: &[(Num, VarId)]) -> Vec<(Vec<usize>, bool)> {
-        let mut members: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
-        for (position, &(_, var)) in terms.iter().enumerate() {
-            self.sets_of(var)
-                .iter()
-                .for_each(|&set| members.entry(set).or_default().push(position));
-            self.work += self.sets_of(var).len() as u64;
-        }
-        let mut sets: Vec<_> = members.iter().filter(|(_, members)| members.len() > 2).collect();
-        sets.sort_by_key(|&(&set, members)| {
-            std::cmp::Reverse((members.len() == self.exact_sizes[set as usize], members.len()))
-        });
-        let (mut taken, mut groups) = (vec![false; terms.len()], Vec::new());
-        for (&set, members) in sets {
-            let group: Vec<usize> = members.iter().copied().filter(|&m| !taken[m]).collect();
-            if 2 * group.len() > members.len() {
-                group.iter().for_each(|&member| taken[member] = true);
-                let is_exact = group.len() == self.exact_sizes[set as usize];
-                groups.push((group, is_exact));
-            }
-        }
-        for seed in 0..terms.len() {
-            let (mut group, mut candidates) = (Vec::new(), vec![seed]);
-            while let Some(next) = candidates.pop().filter(|&next| !taken[next]) {
-                taken[next] = true;
-                let sets = if self.work > WORK { &[] } else { self.sets_of(terms[next].1) };
-                let mut around: Vec<usize> =
-                    sets.iter().flat_map(|set| &members[set]).copied().collect();
-                self.work += around.len() as u64;
-                around.retain(|&other| !taken[other]);
-                around.sort_unstable();
-                around.dedup();
-                around.retain(|other| group.is_empty() || candidates.binary_search(other).is_ok());
-                group.push(next);
-                candidates = around;
-            }
-            groups.extend((!group.is_empty()).then_some((group, false)));
-        }
-        groups
-    }
-}
 
 /// Makes the variables that stand for groups, each once.
 struct Grouper<'a> {
@@ -147,9 +24,84 @@ struct Grouper<'a> {
     definitions: Vec<(Source, Primitive)>,
 }
 
+/// A sum in which part of each negative weight is moved to the sets that hold its variable.
+struct Shifted {
+    rest: Linear,
+    /// Each set's weight counts if any of its variables is 1.
+    sets: Vec<(Num, Vec<VarId>)>,
+    least: Num,
+}
+
 impl Grouper<'_> {
+    /// Groups cannot overlap, but the sets of a packing problem do. Here each variable spreads its
+    /// gain evenly over its sets: a piece that is worth its area pays each cell that it covers.
+    fn shifted(&mut self, sum: &Linear) -> Shifted {
+        let mut sets: Vec<Vec<usize>> =
+            self.exclusions.sets_among(&sum.terms).into_iter().map(|set| set.0).collect();
+        sets.iter_mut().for_each(|set| set.retain(|&member| sum.terms[member].0 < 0));
+        let mut sets_left = vec![0; sum.terms.len()];
+        sets.iter().flatten().for_each(|&member| sets_left[member] += 1);
+        let (mut rest, mut weighted) = (sum.clone(), Vec::new());
+        for set in sets {
+            let weight = set
+                .iter()
+                .map(|&member| rest.terms[member].0 / sets_left[member])
+                .max()
+                .unwrap_or(0);
+            for &member in &set {
+                rest.terms[member].0 -= weight;
+                sets_left[member] -= 1;
+            }
+            if weight != 0 {
+                weighted
+                    .push((weight, set.into_iter().map(|member| sum.terms[member].1).collect()));
+            }
+        }
+        let least = rest.bounds(self.domains).0 + weighted.iter().map(|set| set.0).sum::<Num>();
+        Shifted { rest, sets: weighted, least }
+    }
+
+    /// Restates the cost so that its least value, which is the first lower bound, is as high as the
+    /// sets can make it.
+    fn raise_least_cost(&mut self, cost: &mut Linear) -> Result<(), Overflow> {
+        for (set, _) in self.exclusions.sets_among(&cost.terms).into_iter().filter(|set| set.1) {
+            let certain = set.iter().map(|&member| cost.terms[member].0).min().unwrap_or(0).max(0);
+            set.iter().for_each(|&member| cost.terms[member].0 -= certain);
+            cost.constant += certain;
+        }
+        let mut grouped = cost.bounds(self.domains).0;
+        for (group, _) in
+            self.exclusions.partition(&cost.terms).into_iter().filter(|group| group.0.len() > 1)
+        {
+            let gains = group.iter().map(|&member| cost.terms[member].0.min(0));
+            grouped += gains.clone().min().unwrap_or(0) - gains.sum::<Num>();
+        }
+        let Shifted { rest, sets, least } = self.shifted(cost);
+        if least > grouped {
+            *cost = rest;
+            for (weight, vars) in sets {
+                let any = self.variable(
+                    vars.into_iter().map(|var| (1, var)).collect(),
+                    false,
+                    Source::Objective,
+                )?;
+                cost.terms.push((weight, any));
+            }
+        }
+        *cost = std::mem::take(cost).normal(self.domains)?;
+        Ok(())
+    }
+
+    /// Whether the sets alone keep the sum at most zero.
+    fn implies(&mut self, comparison: &Comparison) -> bool {
+        comparison.sign == Sign::AtMostZero
+            && comparison.sum.terms.len() >= MIN_TERMS
+            && !self.exclusions.is_spent()
+            && self.shifted(&comparison.sum.clone().negated()).least >= 0
+    }
+
     fn regroup(&mut self, sum: &mut Linear, source: Source) -> Result<(), Overflow> {
-        if sum.terms.len() < MIN_TERMS || self.exclusions.work > WORK {
+        if sum.terms.len() < MIN_TERMS || self.exclusions.is_spent() {
             return Ok(());
         }
         let terms = std::mem::take(&mut sum.terms);
@@ -200,17 +152,21 @@ impl Grouper<'_> {
 
 pub(super) fn group_exclusive_terms(flat: &mut Flat) -> Result<(), Overflow> {
     let exclusions = Exclusions::find(flat);
-    if exclusions.exact_sizes.is_empty() {
+    if exclusions.is_empty() {
         return Ok(());
     }
     let (made, definitions) = Default::default();
     let mut grouper = Grouper { exclusions, domains: &mut flat.domains, made, definitions };
+    grouper.raise_least_cost(&mut flat.cost)?;
     grouper.regroup(&mut flat.cost, Source::Objective)?;
     for (source, primitive) in &mut flat.primitives {
         // The sources of exclusions stay as they are, or they would be argued away by themselves.
         if exclusive_vars(primitive, grouper.domains).is_none()
             && let Primitive::Compare { comparison, .. } = primitive
         {
+            if grouper.implies(comparison) {
+                comparison.sum = Linear::default();
+            }
             grouper.regroup(&mut comparison.sum, *source)?;
         }
     }

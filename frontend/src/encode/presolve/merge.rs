@@ -1,7 +1,7 @@
 //! Replaces a variable that equals a term on another by that term, and drops what is settled.
 
 use crate::encode::flat::{
-    Atom, Comparison, Domains, Flat, Linear, Overflow, Primitive, Sign, Term,
+    Atom, Comparison, Diagram, Domains, Flat, Linear, Num, Overflow, Primitive, Sign, Term,
 };
 use crate::model::VarId;
 
@@ -56,8 +56,30 @@ fn equation(primitive: &Primitive, domains: &Domains) -> Option<Linear> {
         Primitive::Odd(atoms) if atoms.len() == 2 => {
             Some(Linear::difference(truth(atoms[0])?, truth(!atoms[1])?))
         }
+        Primitive::Diagram { scope, diagram } if scope.len() == 2 => line(scope, diagram, domains),
         _ => None,
     }
+}
+
+/// The equation of the line on which the pairs of a binary table lie, if they are two.
+fn line(scope: &[Term], diagram: &Diagram, domains: &Domains) -> Option<Linear> {
+    if scope.iter().any(|&term| domains.size(term) != 2) {
+        return None;
+    }
+    let (x, y) = (domains.bounds(scope[0]), domains.bounds(scope[1]));
+    let allows = |pair: [Num; 2]| {
+        !diagram.live_edges(|depth, edge| edge.label.contains(pair[depth] as i64))[0].is_empty()
+    };
+    let (first, last) = match [[x.0, y.0], [x.1, y.1], [x.0, y.1], [x.1, y.0]].map(allows) {
+        [true, true, false, false] => y,
+        [false, false, true, true] => (y.1, y.0),
+        _ => return None,
+    };
+    let mut sum = Linear::default();
+    sum.add(last - first, scope[0] + -x.0).ok()?;
+    sum.add(x.0 - x.1, scope[1] + -first).ok()?;
+    let mut equation = Comparison { sum, sign: Sign::Zero };
+    equation.normalise(domains).ok()?.is_none().then_some(equation.sum)
 }
 
 /// Returns whether any variable was replaced.

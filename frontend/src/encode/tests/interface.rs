@@ -123,6 +123,28 @@ fn cost_bounds_hold_in_any_order() {
 }
 
 #[test]
+fn costs_over_overlapping_sets() {
+    for seed in seeds(60) {
+        let mut maker = Maker::empty(seed);
+        let flags = maker.model.array("b", &[8], Domain::BOOLEAN);
+        for _ in 0..maker.int(2..=6) {
+            let set: std::collections::BTreeSet<_> =
+                maker.many(2..=4, |maker| maker.pick(&flags)).into_iter().collect();
+            let condition =
+                if maker.chance(0.3) { Condition::equals(1) } else { Condition::at_most(1) };
+            maker.model.post(Constraint::sum(set, condition));
+        }
+        let terms: Vec<(i64, Expr)> =
+            flags.iter().map(|flag| (maker.int(-2..=9), flag.into())).collect();
+        let limit = Condition::at_most(maker.int(10..=30));
+        maker.model.post(Constraint::weighted_sum(terms.clone(), limit));
+        let objective = Objective { sense: maker.pick(&[Sense::Minimize, Sense::Maximize]), terms };
+        maker.model.set_objective(Some(objective));
+        check_costs(&mut maker, Encoding::Auto);
+    }
+}
+
+#[test]
 fn costs_with_large_weights() {
     for seed in seeds(6) {
         let mut maker = Maker::empty(seed);

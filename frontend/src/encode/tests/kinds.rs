@@ -97,6 +97,24 @@ fn sums_over_groups_of_exclusive_booleans() {
 }
 
 #[test]
+fn dense_tables_on_three_variables() {
+    let mut methods = Vec::new();
+    for seed in seeds(10) {
+        let mut maker = Maker::empty(seed);
+        let scope =
+            [("x", 3), ("y", 4), ("z", 5)].map(|(name, max)| maker.model.var(name, -1..=max));
+        let mut tuples = assignments(&maker.model);
+        tuples.retain(|_| maker.chance(0.5));
+        maker.model.post(Constraint::supports(&scope, crate::model::Table::new(3, tuples)));
+        check_all_views(&maker.model);
+        methods.push(
+            load(&maker.model, &options(Default::default(), true)).1.report().constraint(0).0,
+        );
+    }
+    assert!(methods.contains(&"support"), "{methods:?}");
+}
+
+#[test]
 fn cliques_of_disequations() {
     for seed in seeds(30) {
         let mut maker = Maker::empty(seed);

@@ -99,7 +99,7 @@ fn every_kind_on_wide_domains() {
     for seed in seeds(150) {
         let mut maker = Maker::empty(seed);
         for name in ["a", "b", "c", "d"] {
-            let max = maker.pick(&[3, 40, 20_000, 30_000]);
+            let max = maker.pick(&[3, 20, 20_000, 30_000]);
             let domain =
                 Domain::range(maker.pick(&[0, -max]), max).difference(&Domain::range(7, 19));
             maker.model.var(name, domain);

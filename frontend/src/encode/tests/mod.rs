@@ -3,6 +3,7 @@
 mod interface;
 mod kinds;
 mod large;
+mod presolve;
 mod propagation;
 mod random;
 

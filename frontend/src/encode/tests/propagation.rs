@@ -5,8 +5,8 @@ use karc_solver::Lit;
 use super::kinds::seeds;
 use super::random::Maker;
 use super::{expected_solutions, load, options};
-use crate::encode::{Encoding, SizeCounter, encode};
-use crate::model::{Condition, Constraint, Domain, Model, VarId};
+use crate::encode::Encoding;
+use crate::model::{Condition, Constraint, Domain, VarId};
 
 /// Removes random values, and checks that unit propagation removes all that lose their support.
 /// If `bounds`, only bounds are changed and only bounds are looked at.
@@ -71,6 +71,21 @@ fn diagrams_are_arc_consistent() {
 }
 
 #[test]
+fn tight_binary_tables_are_arc_consistent() {
+    for seed in seeds(40) {
+        let mut maker = Maker::empty(seed);
+        let x = maker.model.array("x", &[2], 0..=5);
+        let pairs = maker.many(12..=24, |maker| [maker.int(0..=5), maker.int(0..=5)]);
+        maker.model.post(Constraint::supports(&x, crate::model::Table::new(2, pairs)));
+        if load(&maker.model, &options(Encoding::Auto, true)).1.report().constraint(0).0
+            == "support"
+        {
+            check_consistency(&mut maker, false);
+        }
+    }
+}
+
+#[test]
 fn unary_inequalities_are_bounds_consistent() {
     for seed in seeds(60) {
         let mut maker = Maker::empty(seed);
@@ -81,38 +96,4 @@ fn unary_inequalities_are_bounds_consistent() {
         maker.model.post(Constraint::weighted_sum(terms, Condition::at_most(bound)));
         check_consistency(&mut maker, true);
     }
-}
-
-#[test]
-fn presolve_refutes_a_hidden_pigeonhole() {
-    let mut model = Model::new();
-    let mut x = model.array("pigeon", &[30], 1..=29);
-    x.extend(model.array("other", &[5], 1..=99));
-    let mut cliques = model.clone();
-    model.post(Constraint::all_different(&x));
-    for (position, &var) in x.iter().enumerate() {
-        x[..position].iter().for_each(|&earlier| _ = cliques.post(var.differs_from(earlier)));
-    }
-    for model in [model, cliques] {
-        let mut counter = SizeCounter::default();
-        encode(&model, &options(Encoding::Auto, true), &mut counter).unwrap();
-        assert_eq!((counter.size().clauses, counter.size().literals), (1, 0));
-    }
-}
-
-#[test]
-fn equal_variables_and_common_subexpressions_cost_nothing() {
-    let size = |repeats: usize| {
-        let mut model = Model::new();
-        let (x, y) = (model.var("x", 0..=900), model.var("y", 0..=900));
-        let z = model.array("z", &[repeats], -1_000_000..=1_000_000);
-        for (&z, shift) in z.iter().zip(0..) {
-            model.post((z + shift).equals(x * y + 3));
-        }
-        let mut counter = SizeCounter::default();
-        let options = options(Encoding::Auto, true);
-        encode(&model, &options, &mut counter).unwrap();
-        counter.size()
-    };
-    assert_eq!(size(1), size(9));
 }

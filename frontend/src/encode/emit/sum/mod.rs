@@ -19,14 +19,16 @@ use crate::encode::Encoding;
 use crate::encode::error::Failure;
 use crate::encode::flat::{Atom, Comparison, Domains, Linear, Num, Sign, Term};
 
-/// A unary encoding is taken, whatever the budget, if it is at most this many times the adders.
-const ADDER_HANDICAP: u64 = 3;
+/// A unary encoding that is at most this many times the adders is taken whatever the budget.
+const MIN_ADDER_HANDICAP: u64 = 3;
+/// Beyond this many times it never is: each bound that moves then sets too many literals.
+const ADDER_HANDICAP: u64 = 30;
+/// In a weighted equation the low bits of adders see divisibility, which bounds do not.
+const EQUATION_HANDICAP: u64 = 10;
 /// An encoding that is arc consistent is taken if it is at most this many times the watchdog.
 pub(super) const WATCHDOG_HANDICAP: u64 = 4;
 /// Below this cost, the smallest encoding is not worth looking for.
 const NEGLIGIBLE: u64 = 3000;
-/// The most pairs of values for which `x + y = z` is stated value by value.
-const MAX_DIRECT_PAIRS: u64 = 1024;
 /// The most literals in the parity that an equation implies; longer ones propagate too late.
 const MAX_IMPLIED_PARITY: usize = 32;
 
@@ -36,6 +38,11 @@ pub(super) fn terms(sum: &Linear) -> impl Iterator<Item = Term> + Clone + '_ {
 
 pub(super) fn shapes(sum: &Linear, domains: &Domains) -> Vec<Shape> {
     terms(sum).map(|term| Shape::of(domains, term)).collect()
+}
+
+/// Whether the sum has weights, and more terms than one step of a tree takes.
+fn is_weighted(sum: &Linear) -> bool {
+    sum.terms.len() > 3 && sum.terms.iter().any(|term| term.0.abs() > 1)
 }
 
 fn best_tree(sum: &Linear, exact: bool, domains: &Domains) -> Tree {
@@ -150,10 +157,14 @@ impl Emitter<'_> {
         terms(sum).map(leaf).collect()
     }
 
-    fn budget(&self, sum: &Linear) -> u64 {
+    fn budget(&self, sum: &Linear, handicap: u64) -> u64 {
         match self.policy.encoding {
             Encoding::Log => 0,
-            _ => self.policy.max_sum.max(ADDER_HANDICAP * adder::cost(sum, self.domains())),
+            Encoding::Order => u64::MAX,
+            _ => {
+                let adders = adder::cost(sum, self.domains());
+                self.policy.max_sum.clamp(adders * MIN_ADDER_HANDICAP, adders * handicap)
+            }
         }
     }
 
@@ -180,9 +191,9 @@ impl Emitter<'_> {
         if let Some(simple) = Simple::of(sum, self.domains()) {
             return Some(self.simple(guard, &simple));
         }
-        let (tree, mut budget) = (best_tree(sum, false, self.domains()), self.budget(sum));
-        let is_weighted = sum.terms.len() > 3 && sum.terms.iter().any(|term| term.0.abs() > 1);
-        if !is_weighted || budget == 0 {
+        let (tree, mut budget) =
+            (best_tree(sum, false, self.domains()), self.budget(sum, ADDER_HANDICAP));
+        if !is_weighted(sum) || budget == 0 {
             return (tree.cost <= budget).then(|| self.tree(guard, sum, &tree));
         }
         let values: Vec<Vec<Num>> = terms(sum).map(|term| self.domains().values(term)).collect();
@@ -221,9 +232,15 @@ impl Emitter<'_> {
         if guard == TRUE {
             self.implied_parity(sum);
         }
-        self.direct_addition(guard, sum);
+        if self.policy.adds_by_value(sum, self.domains()) {
+            self.direct_addition(guard, sum);
+            if !terms(sum).all(|term| self.policy.by_bound(term)) {
+                return Some("direct");
+            }
+        }
         let tree = best_tree(sum, true, self.domains());
-        (tree.cost <= self.budget(sum)).then(|| self.tree(guard, sum, &tree))
+        let handicap = if is_weighted(sum) { EQUATION_HANDICAP } else { ADDER_HANDICAP };
+        (tree.cost <= self.budget(sum, handicap)).then(|| self.tree(guard, sum, &tree))
     }
 
     /// An equation holds modulo 2 as well. If only Booleans are left of it there, that is a parity
@@ -246,21 +263,12 @@ impl Emitter<'_> {
     /// Where all three terms of an equation are used by value, any two values give the third. The
     /// order view alone would pass on only their bounds.
     fn direct_addition(&mut self, guard: Lit, sum: &Linear) {
-        let [x, y, z] = terms(sum).collect::<Vec<_>>()[..] else { return };
-        let turns = [(x, y, z), (y, z, x), (z, x, y)];
-        let suits = |&(a, b, _): &(Term, Term, Term)| {
-            self.policy.by_value(a)
-                && self.domains().size(a) * self.domains().size(b) <= MAX_DIRECT_PAIRS
-        };
-        if turns.iter().all(suits) {
-            for (a, b, c) in turns {
-                let others = self.domains().values(b);
-                for (i, &j) in self
-                    .domains()
-                    .values(a)
-                    .into_iter()
-                    .flat_map(|i| others.iter().map(move |j| (i, j)))
-                {
+        let terms: Vec<Term> = terms(sum).collect();
+        for turn in 0..3 {
+            let [a, b, c] = [0, 1, 2].map(|place| terms[(turn + place) % 3]);
+            let others = self.domains().values(b);
+            for i in self.domains().values(a) {
+                for &j in &others {
                     self.clause(guard, &[!a.is(i), !b.is(j), c.is(-sum.constant - i - j)]);
                 }
             }
