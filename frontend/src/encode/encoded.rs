@@ -93,6 +93,12 @@ impl Encoded {
         Ok(self.real(sink, lit))
     }
 
+    /// How many values presolve has left to the model's variables, all together.
+    pub(crate) fn domain_values(&self) -> u64 {
+        let vars = self.values.iter().filter_map(|value| value.as_term()?.var());
+        vars.map(|var| self.views.domains[var].size()).fold(0, u64::saturating_add)
+    }
+
     /// No solution has a cost outside these bounds.
     pub fn cost_bounds(&self) -> (i128, i128) {
         self.cost.bounds(&self.views.domains)

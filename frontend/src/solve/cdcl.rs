@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use karc_solver::{Lit, Solver, Status, Var};
 
-use super::{Goal, Ledger, SolveError, SolveOptions, network, optimise, relaxation};
+use super::{Goal, Ledger, SolveError, SolveOptions, network, optimise, relaxation, tables};
 use crate::encode::{ClauseSink, EncodeError, EncodeOptions, Encoding, encode};
 use crate::model::{Constraint, Model, Origin};
 
@@ -20,6 +20,9 @@ pub(super) fn run(
     solver: &mut Solver,
     ledger: &mut Ledger,
 ) -> Result<bool, SolveError> {
+    if let Some(exhausted) = tables::try_mac(&model, options, ledger) {
+        return Ok(exhausted);
+    }
     if options.relaxes() {
         match relaxation::narrow(&mut model) {
             Some(0) => {}

@@ -28,6 +28,7 @@ mod options;
 mod outcome;
 mod propagation;
 mod relaxation;
+mod tables;
 #[cfg(test)]
 mod tests;
 

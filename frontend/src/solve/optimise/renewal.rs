@@ -5,10 +5,11 @@
 //! clauses gets there, so that is worth the loss of the learnt ones.
 
 use super::{Search, SolveOptions, Step};
-use crate::encode::{EncodeOptions, SizeCounter, encode};
+use crate::encode::{Encoded, SizeCounter, encode};
 use crate::model::{Model, Origin};
 
-/// The new formula must be this many times smaller.
+/// The new formula, or else its domains, must be this many times smaller. Smaller domains can make
+/// a larger formula, when unary sums take the place of adders.
 const GAIN: u64 = 3;
 
 /// Between two trials, the search gets this many ticks for each literal of the formula. A trial takes
@@ -47,8 +48,12 @@ impl Renewal {
         let Some(improvement) = search.improvement() else { return Ok(false) };
         let mut tighter = model.clone();
         tighter.post_parts(Origin::new("objective", 0), [improvement]);
-        let trial = EncodeOptions { max_literals: self.literals / GAIN, ..options.encode.clone() };
-        if encode(&tighter, &trial, &mut SizeCounter::default()).is_err() {
+        let trial = encode(&tighter, &options.encode, &mut SizeCounter::default());
+        let gains = |new: Encoded| {
+            new.report().total().literals <= self.literals / GAIN
+                || new.domain_values() <= search.encoded.domain_values() / GAIN
+        };
+        if !trial.is_ok_and(gains) {
             return Ok(false);
         }
         search.start_over(&tighter, &options.encode)
