@@ -8,15 +8,20 @@
 mod rotation;
 #[cfg(test)]
 mod tests;
+mod trim;
 
 use std::borrow::Cow;
 
-use karc_solver::{Lit, Solver, Status};
+use karc_solver::{Solver, Status};
 
 use self::rotation::Rotation;
+use self::trim::{Trimmed, trim};
 use super::SolveError;
 use crate::encode::{EncodeOptions, encode};
 use crate::model::{Model, OriginId};
+
+/// About half a second. A first conflict that takes longer under assumptions is sought without them.
+const FIRST_ROUND_TICKS: u64 = 50_000_000;
 
 /// What [`explain`] found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,62 +67,80 @@ pub fn explain(
     model: &Model,
     options: &EncodeOptions,
     solver: &mut Solver,
+    shrunk: impl FnMut(&[OriginId]),
+) -> Result<Explanation, SolveError> {
+    explain_with_patience(model, options, solver, FIRST_ROUND_TICKS, shrunk)
+}
+
+fn explain_with_patience(
+    model: &Model,
+    options: &EncodeOptions,
+    solver: &mut Solver,
+    first_round_ticks: u64,
     mut shrunk: impl FnMut(&[OriginId]),
 ) -> Result<Explanation, SolveError> {
     let mut model = Cow::Borrowed(model);
     if model.objective().is_some() {
         model.to_mut().set_objective(None);
     }
+    let options = EncodeOptions { selectors: true, ..options.clone() };
     solver.set_stop(options.stop.clone());
-    let encoded = encode(&model, &EncodeOptions { selectors: true, ..options.clone() }, solver)?;
+    let encoded = encode(&model, &options, solver)?;
     let selectors = encoded.selectors();
+    let solution = |solver: &Solver| encoded.value_map().values(|lit| solver.value(lit));
+
+    solver.set_tick_budget(Some(first_round_ticks));
+    let status = solver.solve_assuming(selectors);
+    solver.set_tick_budget(None);
+    let satisfiable = |values: Vec<i64>| {
+        model.check(&values).map(|_| Explanation::Satisfiable).map_err(SolveError::Refused)
+    };
+    let mut core = match status {
+        Status::Satisfiable => return satisfiable(solution(solver)),
+        Status::Unsatisfiable => solver.failed().to_vec(),
+        Status::Unknown => match trim(&model, &options)? {
+            Trimmed::Solution(values) => return satisfiable(values),
+            Trimmed::Core(origins) => origins.into_iter().map(|origin| selectors[origin]).collect(),
+            Trimmed::Stopped => return Ok(Explanation::Unknown),
+        },
+    };
+    // Solutions may lie beyond the bounds that were guessed.
+    if model.is_truncated() {
+        return Ok(Explanation::Unknown);
+    }
+
     let mut members = model.origin_ids().to_vec();
     members.dedup();
     let mut roles = vec![Role::Open; model.origins().len()];
     let mut rotation = Rotation::new(&model);
-    let mut assumptions: Vec<Lit> = Vec::new();
-    // The first round leaves nothing out.
-    let mut left_out: Option<OriginId> = None;
     loop {
-        let open =
-            members.iter().filter(|&&id| roles[id.index()] == Role::Open && Some(id) != left_out);
-        assumptions.clear();
-        assumptions.extend(open.map(|id| selectors[id.index()]));
-        match (solver.solve_assuming(&assumptions), left_out) {
-            (Status::Unknown, None) => return Ok(Explanation::Unknown),
-            // Solutions may lie beyond the bounds that were guessed.
-            (Status::Unsatisfiable, None) if model.is_truncated() => {
-                return Ok(Explanation::Unknown);
+        core.sort_unstable();
+        members.retain(|id| {
+            let (role, selector) = (&mut roles[id.index()], selectors[id.index()]);
+            if *role == Role::Open && core.binary_search(&selector).is_err() {
+                *role = Role::Dropped;
+                solver.add_clause(&[!selector]);
             }
-            (Status::Unknown, Some(_)) => return Ok(Explanation::Unfinished(members)),
-            (Status::Satisfiable, _) => {
-                let values = encoded.value_map().values(|lit| solver.value(lit));
-                let Some(culprit) = left_out else {
-                    model.check(&values).map_err(SolveError::Refused)?;
-                    return Ok(Explanation::Satisfiable);
-                };
-                rotation.confirm(&values, &members, culprit).map_err(SolveError::Refused)?;
-                for necessary in rotation.rotate(values, culprit, &mut roles) {
-                    solver.add_clause(&[selectors[necessary.index()]]);
+            *role != Role::Dropped
+        });
+        shrunk(&members);
+        // Leaves out one open member after another, until the rest still conflicts.
+        core = loop {
+            let mut open = members.iter().filter(|id| roles[id.index()] == Role::Open);
+            let Some(&left_out) = open.next_back() else {
+                return Ok(Explanation::Minimal(members));
+            };
+            match solver.solve_assuming(&open.map(|id| selectors[id.index()]).collect::<Vec<_>>()) {
+                Status::Unknown => return Ok(Explanation::Unfinished(members)),
+                Status::Unsatisfiable => break solver.failed().to_vec(),
+                Status::Satisfiable => {
+                    let values = solution(solver);
+                    rotation.confirm(&values, &members, left_out).map_err(SolveError::Refused)?;
+                    for necessary in rotation.rotate(values, left_out, &mut roles) {
+                        solver.add_clause(&[selectors[necessary.index()]]);
+                    }
                 }
             }
-            (Status::Unsatisfiable, _) => {
-                let mut failed = solver.failed().to_vec();
-                failed.sort_unstable();
-                members.retain(|id| {
-                    let (role, selector) = (&mut roles[id.index()], selectors[id.index()]);
-                    if *role == Role::Open && failed.binary_search(&selector).is_err() {
-                        *role = Role::Dropped;
-                        solver.add_clause(&[!selector]);
-                    }
-                    *role != Role::Dropped
-                });
-                shrunk(&members);
-            }
-        }
-        left_out = members.iter().copied().rfind(|id| roles[id.index()] == Role::Open);
-        if left_out.is_none() {
-            return Ok(Explanation::Minimal(members));
-        }
+        };
     }
 }

@@ -2,7 +2,7 @@ use karc_solver::Solver;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{Explanation, explain};
+use super::{Explanation, explain, explain_with_patience};
 use crate::encode::EncodeOptions;
 use crate::format::testing::{assignments, problem};
 use crate::model::{Model, OriginId};
@@ -19,7 +19,9 @@ fn has_solution(model: &Model, members: &[OriginId], without: Option<OriginId>) 
 fn checked_size(text: &str) -> Option<usize> {
     let model = problem(text).model;
     let conflicts = |members: &[OriginId]| assert!(!has_solution(&model, members, None), "{text}");
-    match explain(&model, &EncodeOptions::default(), &mut Solver::new(), conflicts).unwrap() {
+    // About half the cases have no patience, and so take their first conflict from a proof.
+    let (ticks, options) = (text.len() as u64 % 2 * 1_000_000, EncodeOptions::default());
+    match explain_with_patience(&model, &options, &mut Solver::new(), ticks, conflicts).unwrap() {
         Explanation::Minimal(members) => {
             conflicts(&members);
             assert!(members.iter().all(|&id| has_solution(&model, &members, Some(id))), "{text}");
