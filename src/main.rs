@@ -16,6 +16,8 @@ mod solution;
 mod solve;
 mod stored;
 
+use std::ffi::OsString;
+
 use clap::{CommandFactory, Parser, Subcommand};
 
 const AFTER_HELP: &str = "\
@@ -65,12 +67,26 @@ enum Command {
     Man(manual::ManArgs),
 }
 
-fn main() {
-    let cli = Cli::try_parse().unwrap_or_else(|error| {
+fn parse(words: &[OsString]) -> Cli {
+    Cli::try_parse_from(words).unwrap_or_else(|error| {
         // A closed pipe is no reason to say more. A usage error has status 1, like every error.
         let _ = error.print();
         session::exit(error.use_stderr().into())
-    });
+    })
+}
+
+fn main() {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    let mut cli = parse(&words);
+    // In `karc -q explain f`, the subcommand has been taken for a file.
+    let file = cli.solve.file.as_os_str();
+    if file.to_str().is_some_and(Command::has_subcommand)
+        && !cli.solve.file.exists()
+        && let Some(position) = words.iter().skip(1).position(|word| word == file)
+    {
+        words[1..=position + 1].rotate_right(1);
+        cli = parse(&words);
+    }
     match &cli.command {
         None => cli.solve.common.run(|session| solve::run(&cli.solve, session)),
         Some(Command::Check(args)) => args.common.run(|session| check::run(args, session)),

@@ -25,7 +25,7 @@ use crate::settings::Settings;
 pub(crate) struct Args {
     /// The problem; standard input if absent or "-"
     #[arg(default_value = "-", hide_default_value = true, value_hint = clap::ValueHint::FilePath)]
-    file: PathBuf,
+    pub(crate) file: PathBuf,
 
     #[command(flatten)]
     proof: ProofArgs,

@@ -128,7 +128,7 @@ fn explain_names_just_the_constraints_that_conflict() {
     let expected = ["CLAUSE 1 (line 2): 1 0", "CLAUSE 3 (line 5): -1 0", "CONFLICT OF 2, MINIMAL"];
     assert_eq!(run.unsat().lines("d "), expected);
     assert_eq!(karc("explain -", "h 1 0\n5 2 0\nh -1 0\n").unsat().lines("d CONSTRAINT ").len(), 2);
-    karc("explain -", BICYCLE).sat();
+    assert_eq!(karc("-q explain -", BICYCLE).sat().stdout, "s SATISFIABLE\n");
 }
 
 #[test]
