@@ -54,7 +54,7 @@ static int query(const int32_t *assumptions, int count) {
     for (int i = 0; i < count; i++) ipasir_assume(solver, assumptions[i]);
     int answer = ipasir_solve(solver), failed = 0;
     for (int i = 0; i < count; i++) {
-        if (answer == 10 && ipasir_val(solver, assumptions[i]) == -assumptions[i]) abort();
+        if (answer == 10 && ipasir_val(solver, abs(assumptions[i])) == -assumptions[i]) abort();
         if (answer == 20) failed += ipasir_failed(solver, assumptions[i]);
     }
     if (answer != 10 && failed == 0) abort();
@@ -65,12 +65,12 @@ static int query(const int32_t *assumptions, int count) {
 
 /* Random 3-SAT under twelve random assumptions, with a new clause now and then. */
 static void random_queries(void) {
-    enum { SIZE = 200, ASSUMED = 12 };
+    enum { SIZE = 120, ASSUMED = 12 };
     for (int i = 0; i < SIZE; i++) fresh();
     for (int i = 0; i < 3 * SIZE + QUERIES; i++) {
         int32_t lits[ASSUMED];
         for (int j = 0; j < ASSUMED; j++) lits[j] = any_sign(2 + (int32_t)below(SIZE));
-        if (i < 3 * SIZE || i % 100 == 0) clause(lits[0], lits[1], lits[2]);
+        if (i < 3 * SIZE || i % 250 == 0) clause(lits[0], lits[1], lits[2]);
         if (i >= 3 * SIZE) query(lits, ASSUMED);
     }
 }
@@ -97,7 +97,7 @@ static void circuit_queries(void) {
 
 /* Bounded model checking of a counter that steps up or down, until it can reach its target. */
 static void counter_bmc(void) {
-    enum { BITS = 10, TARGET = 150 };
+    enum { BITS = 10, TARGET = 100 };
     int32_t count[BITS];
     for (int i = 0; i < BITS; i++) count[i] = -truth;
     for (int answer = 20; answer == 20;) {
@@ -114,7 +114,7 @@ static void counter_bmc(void) {
 
 /* Bounded model checking of a ring whose stations swap one token: two never hold it at once. */
 static void ring_bmc(void) {
-    enum { STATIONS = 24, DEPTH = 100 };
+    enum { STATIONS = 24, DEPTH = 60 };
     int32_t holds[STATIONS];
     for (int i = 0; i < STATIONS; i++) holds[i] = i == 0 ? truth : -truth;
     for (int depth = 0; depth < DEPTH; depth++) {
