@@ -20,8 +20,10 @@ use super::SolveError;
 use crate::encode::{EncodeOptions, encode};
 use crate::model::{Model, OriginId};
 
-/// About half a second. A first conflict that takes longer under assumptions is sought without them.
-const FIRST_ROUND_TICKS: u64 = 50_000_000;
+/// A first conflict that takes more than this under assumptions is sought without them. Ticks alone
+/// would not do: they miss the analysis of clauses that hold thousands of selectors.
+const FIRST_ROUND_TICKS: u64 = 20_000_000;
+const FIRST_ROUND_CONFLICTS: u64 = 500;
 
 /// What [`explain`] found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -90,7 +92,9 @@ fn explain_with_patience(
     let solution = |solver: &Solver| encoded.value_map().values(|lit| solver.value(lit));
 
     solver.set_tick_budget(Some(first_round_ticks));
+    solver.set_conflict_budget(Some(FIRST_ROUND_CONFLICTS));
     let status = solver.solve_assuming(selectors);
+    solver.set_conflict_budget(None);
     solver.set_tick_budget(None);
     let satisfiable = |values: Vec<i64>| {
         model.check(&values).map(|_| Explanation::Satisfiable).map_err(SolveError::Refused)
