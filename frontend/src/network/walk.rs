@@ -11,17 +11,40 @@ use super::{STAR, Table};
 pub(crate) struct Walk {
     levels: Vec<Level>,
     matching: Vec<u32>,
+    listed: Vec<bool>,
 }
 
 #[derive(Default)]
 struct Level {
     /// The rows that match the instantiation so far, sorted by this level's column.
     rows: Vec<u32>,
-    /// Where the rows of `value` begin.
-    next: usize,
-    /// Where the rows with a star begin.
-    stars: usize,
+    /// Where the rows of each value begin, and after them those with a star.
+    starts: Vec<u32>,
+    /// The next value to visit.
     value: u32,
+}
+
+impl Level {
+    /// Sorts `rows` by counting, which costs no more than the visit of each value that follows.
+    fn fill(&mut self, table: &Table, rows: &[u32], column: usize) {
+        let size = table.sizes()[column];
+        let key = |row: u32| table.cell(row as usize, column).min(size) as usize;
+        self.starts.clear();
+        self.starts.resize(size as usize + 1, 0);
+        rows.iter().for_each(|&row| self.starts[key(row)] += 1);
+        let mut end = 0;
+        for start in &mut self.starts {
+            end += *start;
+            *start = end;
+        }
+        self.rows.resize(rows.len(), 0);
+        for &row in rows.iter().rev() {
+            let start = &mut self.starts[key(row)];
+            *start -= 1;
+            self.rows[*start as usize] = row;
+        }
+        self.value = 0;
+    }
 }
 
 impl Walk {
@@ -46,12 +69,7 @@ impl Walk {
         let mut depth = 0;
         loop {
             if visit(depth, cube, &self.matching)? && depth < columns.len() {
-                let level = &mut self.levels[depth];
-                let cell = |&row: &u32| table.cell(row as usize, columns[depth]);
-                std::mem::swap(&mut level.rows, &mut self.matching);
-                level.rows.sort_by_key(cell);
-                level.stars = level.rows.partition_point(|row| cell(row) != STAR);
-                (level.next, level.value) = (0, 0);
+                self.levels[depth].fill(table, &self.matching, columns[depth]);
                 depth += 1;
             }
             while depth > 0 && self.levels[depth - 1].value == table.sizes()[columns[depth - 1]] {
@@ -62,14 +80,13 @@ impl Walk {
                 return ControlFlow::Continue(());
             }
             let (level, column) = (&mut self.levels[depth - 1], columns[depth - 1]);
+            let start = |value: u32| level.starts[value as usize] as usize;
             self.matching.clear();
-            while level.next < level.stars
-                && table.cell(level.rows[level.next] as usize, column) == level.value
-            {
-                self.matching.push(level.rows[level.next]);
-                level.next += 1;
+            self.matching
+                .extend_from_slice(&level.rows[start(level.value)..start(level.value + 1)]);
+            if table.is_starred() {
+                self.matching.extend_from_slice(&level.rows[start(table.sizes()[column])..]);
             }
-            self.matching.extend_from_slice(&level.rows[level.stars..]);
             cube[column] = level.value;
             level.value += 1;
         }
@@ -104,6 +121,19 @@ impl Walk {
         cube: &mut [u32],
         mut visit: impl FnMut(&[u32]) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
+        // The support encoding of a nogood table spends its time here, and needs no sorting.
+        if let (&[column], false) = (columns, table.is_starred()) {
+            self.listed.clear();
+            self.listed.resize(table.sizes()[column] as usize, false);
+            rows.iter()
+                .for_each(|&row| self.listed[table.cell(row as usize, column) as usize] = true);
+            for (value, _) in (0..).zip(&self.listed).filter(|&(_, &listed)| !listed) {
+                cube[column] = value;
+                visit(cube)?;
+            }
+            cube[column] = STAR;
+            return ControlFlow::Continue(());
+        }
         self.run(table, rows, columns, cube, |depth, cube, rows| {
             if depth == columns.len() && rows.is_empty() {
                 visit(cube)?;

@@ -108,28 +108,33 @@ impl<'a, 'w> Clauses<'a, 'w> {
         }
         self.begin_clause(cube);
         let Clauses { writer, views, row_variables, walk, clause, values, .. } = self;
-        let mut variable = |cube: &[u32], columns: &mut dyn Iterator<Item = usize>| {
+        let mut variable = |cube: &[u32], columns: &[usize]| {
+            let literal = |&column: &usize| views[column][cube[column] as usize];
+            if let [only] = columns {
+                return ControlFlow::Continue(literal(only));
+            }
             values.clear();
-            values.extend(columns.filter(|&c| cube[c] != STAR).map(|c| views[c][cube[c] as usize]));
+            values.extend(columns.iter().filter(|&&column| cube[column] != STAR).map(literal));
             writer.support(values).map_or_else(ControlFlow::Break, ControlFlow::Continue)
         };
         if table.listed() == Listed::Nogoods {
             walk.unlisted(table, rows, rest, cube, |support| {
-                clause.push(variable(support, &mut rest.iter().copied())?);
+                clause.push(variable(support, rest)?);
                 Flow::Continue(())
             })?;
         } else if rest.len() <= MAX_SHARED {
             for &row in rows {
-                clause.push(variable(table.row(row as usize), &mut rest.iter().copied())?);
+                clause.push(variable(table.row(row as usize), rest)?);
             }
         } else {
             // Under the premise, a row's other values hold exactly when the whole row does. One
             // variable for the row serves every premise, which saves a factor of the arity.
             row_variables.resize(table.len(), None);
+            let columns: Vec<usize> = (0..table.arity()).collect();
             for &row in rows {
                 let known = &mut row_variables[row as usize];
                 if known.is_none() {
-                    *known = Some(variable(table.row(row as usize), &mut (0..table.arity()))?);
+                    *known = Some(variable(table.row(row as usize), &columns)?);
                 }
                 clause.extend(*known);
             }
