@@ -19,7 +19,10 @@ pub enum Consistency {
     Nsac1Acr,
     /// Neighbourhood SAC with a queue.
     NsacQ,
-    /// Singleton arc consistency in repeated passes.
+    /// Singleton arc consistency by the algorithm that measures fastest: [`Consistency::SacSds`]
+    /// while its subproblems are small, and otherwise [`Consistency::SacQ`].
+    Sac,
+    /// SAC in repeated passes.
     Sac1,
     /// One pass of [`Consistency::Sac1`]. Not exact.
     Sac1r,
@@ -36,9 +39,7 @@ pub enum Consistency {
 }
 
 impl Consistency {
-    /// What `sac` means: the exact algorithm that is fastest on the classes of the manual.
-    pub const SAC: Consistency = Consistency::Sac3;
-    /// What `nsac` means, chosen in the same way.
+    /// What `nsac` means: the algorithm that is fastest on the classes of the manual.
     pub const NSAC: Consistency = Consistency::NsacQ;
 
     /// Every name that parses. An algorithm's own name comes before the plain one.
@@ -56,7 +57,7 @@ impl Consistency {
         ("sac-sds", Consistency::SacSds),
         ("sacq", Consistency::SacQ),
         ("sacq-adj", Consistency::SacQAdj),
-        ("sac", Consistency::SAC),
+        ("sac", Consistency::Sac),
     ];
 }
 

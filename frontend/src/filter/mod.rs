@@ -12,7 +12,7 @@
 //! }
 //! let options = FilterOptions::default();
 //! assert_eq!(filter(&model, Consistency::Ac, &options, &mut |_| ())?.removed, 0);
-//! let filtered = filter(&model, Consistency::SAC, &options, &mut |_| ())?;
+//! let filtered = filter(&model, Consistency::Sac, &options, &mut |_| ())?;
 //! assert_eq!(filtered.outcome, Outcome::Finished);
 //! assert_eq!(filtered.domains[z.index()].fixed(), Some(3));
 //! # Ok::<(), karc_frontend::filter::FilterError>(())
@@ -44,6 +44,10 @@ use subproblems::Subproblems;
 
 use crate::model::{Domain, Model, VarId};
 use crate::network::{Cliques, DEFAULT_MEMORY, Limits, Meter, Network, bits};
+
+/// Plain `sac` spends at most this many bytes to gain a quarter of the time. Copying subproblems is
+/// quadratic in the number of values, so the gain would not last anyway.
+const SMALL_SUBPROBLEMS: u64 = 64 << 20;
 
 /// How a filter runs.
 #[derive(Clone)]
@@ -112,7 +116,7 @@ pub enum FilterError {
     /// The algorithm keeps a copy of all domains for each value, and they would not fit.
     #[error(
         "{consistency} would need {} MB for its subproblems, and the limit is {} MB; \
-         `sac` removes the same values without them",
+         `sac` removes the same values in less",
         .needed.div_ceil(1 << 20), .limit >> 20
     )]
     Memory {
@@ -163,18 +167,20 @@ pub fn filter(
             return Err(FilterError::Memory { consistency, needed, limit });
         }
     }
+    let small = SMALL_SUBPROBLEMS.min(options.memory_limit / 4);
     step = step.and_then(|()| match consistency {
         Consistency::Ac => Ok(()),
         Consistency::Nic => nic::nic(tester),
         Consistency::Nsac1 => sac1::nsac1(tester),
         Consistency::Nsac1Acr => sac1::nsac1acr(tester),
         Consistency::NsacQ => sacq::nsacq(tester, options.by_degree),
+        Consistency::Sac if Subproblems::bytes(tester) <= small => sac_sds::sac_sds(tester),
+        Consistency::Sac | Consistency::SacQ => sacq::sacq(tester, options.by_degree),
         Consistency::Sac1 => sac1::sac1(tester),
         Consistency::Sac1r => sac1::sac1r(tester),
         Consistency::Sac2 => sac2::sac2(tester),
         Consistency::Sac3 => sac3::sac3(tester),
         Consistency::SacSds => sac_sds::sac_sds(tester),
-        Consistency::SacQ => sacq::sacq(tester, options.by_degree),
         Consistency::SacQAdj => sacq::sacq_adj(tester, options.by_degree),
     });
     let outcome = match step {
