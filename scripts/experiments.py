@@ -38,7 +38,7 @@ def main() -> None:
     add = parser.add_argument
     add("parts", nargs="+", choices=PARTS, metavar="PART", help=", ".join(PARTS))
     add("--budget", type=float, default=60, metavar="SECS", help="CPU seconds a part (60)")
-    add("--limit", type=float, default=60, metavar="SECS", help="wall-clock time a run (60)")
+    add("--limit", type=int, default=10, metavar="SECS", help="CPU seconds a run (10)")
     add("--karc", type=Path, default=ROOT / "target/release/karc", help="the build to measure")
     add("--bench", type=Path, default=ROOT.parent / "shared/bench", help="the public instances")
     add("--plots", type=Path, default=ROOT / "target/experiments", help="where the plots go")

@@ -7,7 +7,7 @@ from pathlib import Path
 from .plots import Panel, draw
 from .runner import Lab, Run, mean, random_family, shown, table
 
-SAC = ["sac-1", "sacq", "sac-2", "sac-sds", "sac-3", "sac-1r", "sacq-adj"]
+SAC = ["sac-1", "sacq", "sac-2", "sac-sds", "sac-3", "sac", "sac-1r", "sacq-adj"]
 NSAC = ["nsac-1", "nsac-1acr", "nsacq", "ac"]
 REMOVED = ["ac", "nsacq", "sac-1r", "sacq-adj", "sac-3"]
 ELIMINATIONS = {

@@ -1,8 +1,6 @@
 """The experiments of Bessière, Hebrard and Walsh, "Local consistencies in SAT"."""
 
 import itertools
-import os
-import subprocess
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -22,7 +20,10 @@ TERNARY = ["direct", "k-ac:2", "k-ac:1", "mixed", "mixed:2", "auto", "mac"]
 
 
 def flags(method: str) -> str:
-    return "-n --engine mac" if method == "mac" else f"-n --encoding {method}"
+    if method == "mac":
+        return "-n --engine mac"
+    # Without a limit on conflicts, `auto` would try MAC before it encodes.
+    return f"-n --encoding {method}" + (" --conflicts 1000000000" if method == "auto" else "")
 
 
 def sweep(
@@ -73,7 +74,7 @@ def ternary(lab: Lab) -> None:
 def binary(lab: Lab) -> None:
     methods = ["direct", "support", "pic", "auto"]
     title = "150 variables, 15 values, 350 constraints"
-    sparse = sweep(lab, title, (150, 15, 350, 2), range(142, 163, 4), methods, 0.6)
+    sparse = sweep(lab, title, (150, 15, 350, 2), (126, 132, 143, 146, 150, 154), methods, 0.6)
     title = "70 variables, 10 values, 310 constraints"
     dense = sweep(lab, title, (70, 10, 310, 2), range(35, 46, 2), methods, 0.4)
     draw(lab.plots / "binary.svg", sparse + dense)
@@ -163,14 +164,10 @@ def scaling(lab: Lab) -> None:
         row = [name, f"`{method}`"]
         for factor in (1, 10):
             family = random_family(factor * variables, values, factor * constraints, arity, nogoods)
-            command = [str(lab.karc), "encode", str(lab.instance(family, 1)), "--encoding", method]
-            with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
-                assert child.stdout
-                literals = sum(line.count(b" ") for line in child.stdout if line[0] not in b"cp")
-                usage = os.wait4(child.pid, 0)[2]
-            seconds = usage.ru_utime + usage.ru_stime
-            lab.spent += seconds
-            row += [f"{literals:,}", shown(seconds), shown(usage.ru_maxrss / 1024)]
-        rows.append([*row, shown(literals / seconds / 1e6)])
+            run = lab.run(lab.instance(family, 1), f"encode --encoding {method} -o /dev/null")
+            literals = sum(part["literals"] for part in run.report["encoding"])
+            row += [f"{literals:,}", shown(run.seconds), shown(run.report["peak_megabytes"])]
+        # The command encodes twice: into a counter for the header, and into the file.
+        rows.append([*row, shown(2 * literals / run.seconds / 1e6)])
     sizes = ["literals", "seconds", "MB", "literals at 10x", "seconds", "MB"]
     table("Encoding at ten times the size", ["class", "encoding", *sizes, "million a second"], rows)

@@ -35,7 +35,7 @@ def draw(path: Path, panels: Sequence[Panel]) -> None:
             axes.plot(xs, ys, marker=marker, markersize=4, linestyle=style, label=label)
         if not panel.joined:
             axes.set_xscale("log")
-            axes.axline((1, 1), (10, 10), color="grey", linewidth=0.5)
+            axes.axline((0.05, 0.05), (0.1, 0.1), color="grey", linewidth=0.5)
         axes.set(xlabel=panel.x_label, ylabel=panel.y_label, title=panel.title, yscale="log")
         axes.grid(alpha=0.3)
         axes.legend()

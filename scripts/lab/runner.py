@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import resource
 import subprocess
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
@@ -41,7 +42,7 @@ class Lab:
     folder: Path
     plots: Path
     budget: float
-    limit: float
+    limit: int
     reuse: bool
     spent: float = 0.0
     kept: dict[str, Run] = field(default_factory=dict)
@@ -82,8 +83,10 @@ class Lab:
         return run
 
     def measure(self, path: Path, flags: str, key: str) -> Run:
-        command = [str(self.karc), *flags.split(), str(path), "--json", "-t", str(self.limit)]
+        command = [str(self.karc), *flags.split(), str(path), "--json"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
+            # A limit on CPU time gives the same runs on a busy machine. karc answers SIGXCPU.
+            resource.prlimit(child.pid, resource.RLIMIT_CPU, (self.limit, self.limit + 5))
             assert child.stdout
             output = child.stdout.read()
             usage = os.wait4(child.pid, 0)[2]
