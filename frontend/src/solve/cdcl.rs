@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use karc_solver::{Lit, Solver, Status, Var};
 
-use super::{Goal, Ledger, SolveError, SolveOptions, network, optimise, relaxation, tables};
+use super::{Goal, Ledger, SolveError, SolveOptions, first_try, network, optimise, relaxation};
 use crate::encode::{ClauseSink, EncodeError, EncodeOptions, Encoding, encode};
 use crate::model::{Constraint, Model, Origin};
 
@@ -20,7 +20,7 @@ pub(super) fn run(
     solver: &mut Solver,
     ledger: &mut Ledger,
 ) -> Result<bool, SolveError> {
-    if let Some(exhausted) = tables::try_mac(&model, options, ledger) {
+    if let Some(exhausted) = first_try::run(&model, options, ledger) {
         return Ok(exhausted);
     }
     if options.relaxes() {

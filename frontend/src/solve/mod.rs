@@ -20,7 +20,9 @@
 //! ```
 
 mod cdcl;
+mod equations;
 mod explain;
+mod first_try;
 mod ledger;
 mod network;
 mod optimise;
@@ -28,7 +30,6 @@ mod options;
 mod outcome;
 mod propagation;
 mod relaxation;
-mod tables;
 #[cfg(test)]
 mod tests;
 

@@ -1,4 +1,4 @@
-//! A short search by MAC before a model of tables is encoded.
+//! A short search without clauses, before a model of tables or of [equations] is encoded.
 //!
 //! On bitsets a table is revised a word of tuples at a time, where clauses take a tuple at a time.
 //! Learning seldom makes up for that on dictionaries and on random tables, and MAC then answers
@@ -6,7 +6,7 @@
 
 use karc_solver::Status;
 
-use super::{Goal, Ledger, SolveOptions};
+use super::{Goal, Ledger, SolveOptions, equations};
 use crate::encode::Encoding;
 use crate::filter::{self, Order, SearchOptions};
 use crate::model::{Constraint, Model};
@@ -37,7 +37,7 @@ fn budget(model: &Model) -> Option<u64> {
 
 /// Returns whether the search was exhausted, or `None` if the model is left to clauses. It always is
 /// when they are wanted for a proof, or when conflicts are being counted.
-pub(super) fn try_mac(model: &Model, options: &SolveOptions, ledger: &mut Ledger) -> Option<bool> {
+pub(super) fn run(model: &Model, options: &SolveOptions, ledger: &mut Ledger) -> Option<bool> {
     let is_plain = options.goal == Goal::Best
         && model.objective().is_none()
         && options.conflict_budget.is_none();
@@ -46,6 +46,11 @@ pub(super) fn try_mac(model: &Model, options: &SolveOptions, ledger: &mut Ledger
         || ledger.observer.clause_copy().is_some()
     {
         return None;
+    }
+    if let Some(values) = equations::search(model, &options.encode.stop) {
+        ledger.observer.note("a search on bounds solved the equations");
+        let _ = ledger.record(values);
+        return Some(false);
     }
     let search = SearchOptions {
         order: Order::DomWdeg,
