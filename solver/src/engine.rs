@@ -15,9 +15,9 @@ const FIXED_SHARE: usize = 10;
 pub(crate) struct Engine {
     pub(crate) store: Store,
     pub(crate) search: Search,
-    simplifier: Simplifier,
+    pub(crate) simplifier: Simplifier,
     /// Lives as long as the formula is the one of the first search.
-    solo: Option<Solo>,
+    pub(crate) solo: Option<Solo>,
     /// The last model found.
     pub(crate) model: Model,
     pub(crate) sharing: Sharing,
@@ -85,7 +85,7 @@ impl Engine {
     }
 
     /// Searches until there is a model, the formula or an assumption is refuted, the user wants to
-    /// stop, or the search ticks reach `pause_at`.
+    /// stop, the search ticks reach `pause_at`, or elimination is due and has to wait for other threads.
     pub(crate) fn resume(&mut self, pause_at: u64) -> Status {
         loop {
             let Self { store, search, simplifier, options, .. } = self;
@@ -119,6 +119,9 @@ impl Engine {
             } else if simplifier.should_probe(&store.stats) {
                 self.simplify_with(Simplifier::probe, "probe");
             } else if simplifier.should_eliminate(&store.stats) {
+                if simplifier.keeps_variables {
+                    return Status::Unknown;
+                }
                 self.simplify_with(Simplifier::eliminate, "eliminate");
             } else if let Some(solo) = self.solo.as_mut().filter(|solo| solo.is_due(&store.stats)) {
                 if solo.run(store, &mut search.rng, &mut self.model, options) {
@@ -164,7 +167,7 @@ impl Engine {
             && self.search.try_lucky(&mut self.store, &self.options)
     }
 
-    fn exchange_clauses(&mut self) {
+    pub(crate) fn exchange_clauses(&mut self) {
         let arrived = self.sharing.exchange(&mut self.store, &self.options);
         if !arrived.is_empty() && self.search.return_to_root(&mut self.store) {
             let mut buffer = Vec::new();

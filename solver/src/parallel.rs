@@ -2,8 +2,8 @@
 //!
 //! Each call starts on one thread, so preprocessing is done once and easy queries cost no more than
 //! without threads. If the call goes on, the engine is copied; the copies search in different ways,
-//! share clauses, and are dropped when one has the answer. Each may eliminate or invent variables as
-//! it likes: every shared clause follows from the formula at the time of copying.
+//! share clauses, and are dropped when one has the answer. They are also dropped whenever variable
+//! elimination is due, and made anew after it, so that all threads keep the same variables.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::Status;
 use crate::engine::Engine;
 use crate::share::Siblings;
+use crate::simplify::Simplifier;
 
 /// Search ticks, for each word of the formula, before copying it is worth while.
 const TICKS_PER_WORD: u64 = 1;
@@ -25,10 +26,14 @@ pub(crate) fn run(engine: &mut Engine) -> Status {
         return engine.run(u64::MAX);
     }
     let alone = 1000 * engine.options.fork_interval + TICKS_PER_WORD * engine.store.size();
-    match engine.run(engine.store.stats.search_ticks + alone) {
-        Status::Unknown if !engine.store.must_halt() => race(engine, threads),
-        status => status,
+    let mut status = engine.run(engine.store.stats.search_ticks + alone);
+    while status == Status::Unknown && !engine.store.must_halt() {
+        status = race(engine, threads);
+        if status == Status::Unknown && !engine.store.must_halt() {
+            engine.simplify_with(Simplifier::catch_up, "eliminate");
+        }
     }
+    status
 }
 
 /// Tells the others to end when a thread does, even by a panic.
@@ -54,6 +59,7 @@ fn race(engine: &mut Engine, threads: usize) -> Status {
     for (worker, (member, siblings)) in team.zip(Siblings::connect(threads)).enumerate() {
         member.store.vars.interleave_names(worker, threads);
         member.store.listener.common_variables = common_variables;
+        member.simplifier.keeps_variables = true;
         member.sharing.siblings = Some(siblings);
         member.sharing.tune(&mut member.store, &member.options);
     }
@@ -84,6 +90,10 @@ fn race(engine: &mut Engine, threads: usize) -> Status {
     });
 
     engine.store.halt.finished = None;
+    engine.simplifier.keeps_variables = false;
+    if own == Status::Unknown {
+        engine.exchange_clauses();
+    }
     engine.sharing.siblings = None;
     engine.sharing.tune(&mut engine.store, &engine.options);
     let mut status = own;
@@ -96,6 +106,7 @@ fn race(engine: &mut Engine, threads: usize) -> Status {
                 engine.model.truncate(common_variables);
             }
         }
+        engine.solo = engine.solo.take().or(copy.solo).filter(|_| status == Status::Unknown);
         engine.store.join(copy.store);
     }
     status

@@ -96,7 +96,7 @@ statistics! {
     symmetry_units: "Units that break them.",
     symmetry_binaries: "Binary clauses that break them.",
     symmetry_ticks: "The ticks spent on symmetry.",
-    forks: "Calls that went on long enough to start further threads. The other counters are the first thread's.",
+    forks: "Times that further threads were started. The other counters are the first thread's.",
     exported: "Clauses sent to other solvers.",
     imported: "Clauses taken in from them.",
 }

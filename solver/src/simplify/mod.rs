@@ -81,6 +81,9 @@ impl Timer {
 
 #[derive(Clone, Default)]
 pub(crate) struct Simplifier {
+    /// Set while other threads search too. Their clauses would be of no use if each thread had
+    /// variables of its own, so elimination and addition wait until the threads have ended.
+    pub(crate) keeps_variables: bool,
     probing: Timer,
     elimination: Timer,
     congruence: Backoff,
@@ -239,7 +242,8 @@ impl Simplifier {
     /// On a large formula, addition waits for elimination, whose gates it would hide.
     fn factor(&mut self, store: &mut Store, reference: u64, options: &Options) {
         let magnitude = u64::from(store.active_count().max(1).ilog10());
-        if store.may_extend() && magnitude <= store.stats.eliminations + 4 {
+        if !self.keeps_variables && store.may_extend() && magnitude <= store.stats.eliminations + 4
+        {
             let boost = if store.stats.factor_ticks == 0 { FIRST_FACTOR_BOOST } else { 1 };
             store.stats.factor_ticks +=
                 spend(store, reference, boost * options.factor_effort, |store, budget| {
@@ -255,6 +259,13 @@ impl Simplifier {
         let reference = reference.max(ELIMINATION_TICKS_PER_WORD * store.size());
         self.eliminate_within(store, reference, options);
         self.elimination.set(store, gap(options.eliminate_interval, store.stats.eliminations, 2));
+    }
+
+    /// The passes that had to wait for other threads.
+    pub(crate) fn catch_up(&mut self, store: &mut Store, tiers: Tiers, options: &Options) {
+        let reference = reference_ticks(store, options, self.elimination.ran_at);
+        self.eliminate(store, tiers, options);
+        self.factor(store, reference, options);
     }
 
     fn eliminate_within(&mut self, store: &mut Store, reference: u64, options: &Options) {
