@@ -102,13 +102,15 @@ fn learned_clauses_arrive_in_the_callers_numbers() {
             (*data.cast::<Vec<Vec<i32>>>()).push(lits.collect());
         }
     }
-    let first = i32::MAX - 100;
-    let solver = Owned::with(&overconstrained(first, 80));
+    // Large enough that preprocessing leaves something to search.
+    let first = i32::MAX - 250;
+    let solver = Owned::with(&overconstrained(first, 240));
     let mut learned: Vec<Vec<i32>> = Vec::new();
     call!(ipasir_set_learn(solver, (&raw mut learned).cast(), 4, Some(collect)));
     assert_eq!(solver.solve(&[]), 20);
+    assert_eq!(learned.pop(), Some(Vec::new()));
     assert!(!learned.is_empty() && learned.iter().all(|clause| clause.len() <= 4));
-    assert!(learned.iter().flatten().all(|lit| (first..first + 80).contains(&lit.abs())));
+    assert!(learned.iter().flatten().all(|lit| (first..first + 240).contains(&lit.abs())));
 }
 
 #[test]

@@ -226,6 +226,7 @@ impl Solver {
     }
 
     /// Shows `callback` each learned clause of at most `max_len` literals, all of them the user's.
+    /// If the clauses are refuted, the last one is empty.
     pub fn on_learn(&mut self, max_len: usize, callback: impl FnMut(&[Lit]) + Send + 'static) {
         self.engine.store.listener.callback = Some((max_len, Box::new(callback)));
     }

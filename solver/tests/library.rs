@@ -208,7 +208,10 @@ fn learned_clauses_handed_to_another_solver_shorten_its_search() {
     teacher.on_learn(12, move |clause| sender.send(clause.to_vec()).unwrap());
     assert_eq!(teacher.solve(), Status::Unsatisfiable);
     let mut batch = ClauseBatch::default();
-    lessons.try_iter().for_each(|clause| batch.push(&clause, 1));
+    lessons
+        .try_iter()
+        .filter(|clause| !clause.is_empty())
+        .for_each(|clause| batch.push(&clause, 1));
     assert!(batch.iter().all(|(clause, _)| clause.len() <= 12));
 
     let mut pupil = plain();

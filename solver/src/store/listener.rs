@@ -20,7 +20,7 @@ pub(crate) struct Listener {
 }
 
 impl Store {
-    /// Announces a clause that search has just learned.
+    /// Announces a clause that search has just learned, or the empty clause.
     #[inline]
     pub(crate) fn announce(&mut self, lits: &[Lit], glue: u32) {
         if let Some((max_len, callback)) = &mut self.listener.callback

@@ -199,6 +199,7 @@ impl Store {
     pub(crate) fn refute(&mut self) {
         if !self.inconsistent {
             self.log(Step::Add, &[]);
+            self.announce(&[], 0);
             self.inconsistent = true;
         }
     }
