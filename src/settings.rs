@@ -71,11 +71,7 @@ impl Settings {
     pub(crate) fn solver_of_rank(&self, session: &Session, rank: usize) -> Result<Solver> {
         let mut options = self.apply()?.0;
         if rank > 0 {
-            let threads = match options.get("threads") {
-                Some(threads @ 1..) => threads as usize,
-                _ => std::thread::available_parallelism().map_or(1, usize::from),
-            };
-            options.set("worker", &(rank * threads).to_string())?;
+            options.set("worker", &(rank * options.thread_count()).to_string())?;
         }
         let mut solver = Solver::with_options(options);
         solver.set_stop(session.stop.clone());

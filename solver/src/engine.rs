@@ -57,7 +57,9 @@ impl Engine {
 
     /// A copy at the root, as the `offset`-th worker after this one. The first takes local search along.
     pub(crate) fn fork(&mut self, offset: usize) -> Self {
-        let options = self.given_options.for_worker(self.given_options.worker + offset as u64);
+        let mut given = self.given_options.clone();
+        given.worker += offset as u64;
+        let options = given.for_worker(given.worker);
         let (mut store, mut search) = (self.store.fork(), self.search.clone());
         search.change_strategy(&mut store.stats, &options);
         Self {
@@ -67,7 +69,9 @@ impl Engine {
             solo: self.solo.take(),
             assumptions: self.assumptions.clone(),
             options,
-            ..Self::new(self.given_options.clone())
+            has_hints: self.has_hints,
+            has_started: self.has_started,
+            ..Self::new(given)
         }
     }
 
@@ -75,6 +79,7 @@ impl Engine {
     pub(crate) fn run(&mut self, pause_at: u64) -> Status {
         self.failed.clear();
         self.store.stats.solves += 1;
+        self.sharing.first_variables.get_or_insert(self.store.vars.permanent_len());
         if self.store.must_halt() && !self.store.is_inconsistent() {
             return Status::Unknown;
         }
@@ -119,7 +124,7 @@ impl Engine {
             } else if simplifier.should_probe(&store.stats) {
                 self.simplify_with(Simplifier::probe, "probe");
             } else if simplifier.should_eliminate(&store.stats) {
-                if simplifier.keeps_variables {
+                if simplifier.must_wait() {
                     return Status::Unknown;
                 }
                 self.simplify_with(Simplifier::eliminate, "eliminate");
@@ -153,7 +158,12 @@ impl Engine {
         }
         if self.options.simplify && self.options.preprocess {
             self.simplify_with(Simplifier::preprocess, "preprocess");
-            self.is_lucky();
+            if self.is_lucky() {
+                return;
+            }
+        }
+        if self.options.simplify && self.store.is_final && self.sharing.outside.is_some() {
+            self.simplify_with(Simplifier::settle, "eliminate");
         }
     }
 

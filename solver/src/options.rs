@@ -170,6 +170,14 @@ options! {
 }
 
 impl Options {
+    /// The option `threads`, with 0 taken as the number of cores.
+    pub fn thread_count(&self) -> usize {
+        match self.threads {
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            threads => threads as usize,
+        }
+    }
+
     /// The options of the solver with this number in a portfolio. Only the search differs, so all
     /// preprocess alike and break the same symmetries, which sharing clauses depends on.
     pub(crate) fn for_worker(&self, worker: u64) -> Self {

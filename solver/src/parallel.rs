@@ -18,10 +18,7 @@ const TICKS_PER_WORD: u64 = 1;
 
 /// Like [`Engine::run`], on as many threads as the options say.
 pub(crate) fn run(engine: &mut Engine) -> Status {
-    let threads = match engine.options.threads {
-        0 => std::thread::available_parallelism().map_or(1, usize::from),
-        threads => threads as usize,
-    };
+    let threads = engine.options.thread_count();
     if threads == 1 {
         return engine.run(u64::MAX);
     }
@@ -34,6 +31,30 @@ pub(crate) fn run(engine: &mut Engine) -> Status {
         }
     }
     status
+}
+
+/// Copies for the caller to run, one for each further thread. From here on each engine has one thread.
+pub(crate) fn split(engine: &mut Engine) -> Vec<Engine> {
+    let threads = engine.options.thread_count();
+    if threads == 1 {
+        return Vec::new();
+    }
+    (engine.options.threads, engine.given_options.threads) = (1, 1);
+    engine.search.return_to_root(&mut engine.store);
+    // The copies' clauses will rest on additions that the proof knows nothing of.
+    engine.store.settle_units();
+    let proof = engine.store.proof.take();
+    let mut copies: Vec<Engine> = (1..threads).map(|worker| engine.fork(worker)).collect();
+    engine.store.proof = proof;
+    let common_variables = engine.store.vars.permanent_len();
+    let original = engine.store.proof.is_none().then_some(engine);
+    let team: Vec<&mut Engine> = original.into_iter().chain(&mut copies).collect();
+    let connections = Siblings::connect(team.len(), common_variables);
+    for (member, siblings) in team.into_iter().zip(connections) {
+        member.sharing.siblings = Some(siblings);
+        member.sharing.tune(&mut member.store, &member.options);
+    }
+    copies
 }
 
 /// Tells the others to end when a thread does, even by a panic.
@@ -56,9 +77,10 @@ fn race(engine: &mut Engine, threads: usize) -> Status {
     let mut copies: Vec<Engine> = (1..threads).map(|worker| engine.fork(worker)).collect();
     engine.store.drain_proof();
     let team = [&mut *engine].into_iter().chain(&mut copies);
-    for (worker, (member, siblings)) in team.zip(Siblings::connect(threads)).enumerate() {
+    for (worker, (member, siblings)) in
+        team.zip(Siblings::connect(threads, common_variables)).enumerate()
+    {
         member.store.vars.interleave_names(worker, threads);
-        member.store.listener.common_variables = common_variables;
         member.simplifier.keeps_variables = true;
         member.sharing.siblings = Some(siblings);
         member.sharing.tune(&mut member.store, &member.options);

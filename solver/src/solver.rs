@@ -234,7 +234,8 @@ impl Solver {
     /// Connects this solver to others that have the same clauses. Every few hundredths of a second
     /// of search, `callback` gets the best clauses learned since, and returns those to take in.
     ///
-    /// These must follow from this solver's clauses. Under [`Solver::solve_once`] that holds among
+    /// Only clauses over the variables that the solver has at its first search are exchanged. Those
+    /// taken in must follow from this solver's clauses. Under [`Solver::solve_once`] that holds among
     /// solvers that were given the same clauses in the same order, and the same options but for
     /// `seed`, `threads` and `worker`. Number the workers so that each thread has its own.
     ///
@@ -250,13 +251,46 @@ impl Solver {
         sharing.tune(store, options);
     }
 
+    /// Hands the further threads over to the caller, as one copy of this solver for each. Every
+    /// solver then searches on one thread, and may be given clauses and assumptions of its own.
+    ///
+    /// They go on sharing learned clauses over the variables that are in use now. So an answer of
+    /// unsatisfiable may rest on the clauses added to any of them. The copies have no stop, budgets,
+    /// callbacks or proof, and a solver that writes a proof shares nothing with them.
+    ///
+    /// ```
+    /// use karc_solver::{Options, Solver, Status};
+    ///
+    /// let mut options = Options::default();
+    /// options.set("threads", "2")?;
+    /// let mut solver = Solver::with_options(options);
+    /// let [a, b] = [(); 2].map(|()| solver.new_var().positive());
+    /// solver.add_clause(&[a, b]);
+    ///
+    /// let mut copy = solver.split().remove(0);
+    /// let other = std::thread::spawn(move || copy.solve_assuming(&[!a, !b]));
+    /// assert_eq!(solver.solve_assuming(&[a]), Status::Satisfiable);
+    /// assert_eq!(other.join().unwrap(), Status::Unsatisfiable);
+    /// # Ok::<(), karc_solver::OptionError>(())
+    /// ```
+    ///
+    /// # Panics
+    /// After [`Solver::solve_once`].
+    pub fn split(&mut self) -> Vec<Solver> {
+        self.assert_open();
+        self.engine.prepare(&[]);
+        let copies = parallel::split(&mut self.engine);
+        copies.into_iter().map(|engine| Solver { engine, failed: Vec::new() }).collect()
+    }
+
     /// Tells `callback` how the search is going, at each larger step.
     pub fn on_progress(&mut self, callback: impl FnMut(&Progress) + Send + 'static) {
         self.engine.progress = Some(Box::new(callback));
     }
 
-    /// Starts afresh: forgets all variables, clauses and statistics, and keeps the options, the stop
-    /// and the callbacks. While a proof is being written it does nothing and returns false.
+    /// Starts afresh: forgets all variables, clauses and statistics, and ends any sharing with other
+    /// solvers. It keeps the options, the stop and the other callbacks. While a proof is being written
+    /// it does nothing and returns false.
     pub fn clear(&mut self) -> bool {
         if self.engine.store.proof.is_some() {
             return false;
@@ -285,6 +319,11 @@ impl Solver {
     /// Ends the proof, flushes and drops its writer, and returns the first error in writing it.
     pub fn finish_proof(&mut self) -> io::Result<()> {
         self.engine.store.proof.take().map_or(Ok(()), Proof::finish)
+    }
+
+    /// The options in force.
+    pub fn options(&self) -> &Options {
+        &self.engine.given_options
     }
 
     /// The counters over the solver's whole life.

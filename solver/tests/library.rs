@@ -221,6 +221,53 @@ fn learned_clauses_handed_to_another_solver_shorten_its_search() {
 }
 
 #[test]
+fn copies_share_over_common_variables_only() {
+    let mut solver = configured(&[("threads", "2"), ("simplify", "0"), ("share_interval", "0")]);
+    add_disguised(&mut solver, pigeons(7, 7, false));
+    let mut copy = solver.split().remove(0);
+    assert_eq!((copy.options().get("worker"), copy.options().thread_count()), (Some(1), 1));
+    assert!(solver.split().is_empty());
+
+    // The same new variables mean opposite things to the two.
+    [[60, 61], [60, -61]].iter().for_each(|clause| copy.add_clause(&clause.map(lit)));
+    [[-60, 61], [-60, -61]].iter().for_each(|clause| solver.add_clause(&clause.map(lit)));
+    for _ in 0..3 {
+        assert_eq!(copy.solve_assuming(&[lit(-60)]), Status::Unsatisfiable);
+        assert_eq!((copy.solve(), solver.solve()), (Status::Satisfiable, Status::Satisfiable));
+    }
+
+    let mut teacher = configured(&[("threads", "2"), ("simplify", "0"), ("share_interval", "0")]);
+    add_disguised(&mut teacher, pigeons(7, 6, false));
+    let mut pupil = teacher.split().remove(0);
+    assert_eq!((teacher.solve(), pupil.solve()), (Status::Unsatisfiable, Status::Unsatisfiable));
+    assert!(pupil.statistics().imported > 0);
+}
+
+#[test]
+fn only_the_variables_of_the_first_search_go_outside() {
+    let (mut solver, (sender, sent)) = (configured(&[("share_interval", "0")]), channel());
+    solver.on_exchange(move |batch| {
+        batch.iter().for_each(|(clause, _)| sender.send(clause.to_vec()).unwrap());
+        let mut answer = ClauseBatch::default();
+        answer.push(&[lit(-50)], 0);
+        answer
+    });
+    solver.add_clause(&[lit(1), lit(2)]);
+    solver.keep(lit(1).var());
+    assert_eq!(solver.solve(), Status::Satisfiable);
+    [[50, 50], [1, 1]].iter().for_each(|clause| solver.add_clause(&clause.map(lit)));
+    let shifted = |number: i32| lit(number + 100 * number.signum());
+    for clause in pigeons(6, 6, false) {
+        solver.add_clause(&clause.into_iter().map(shifted).collect::<Vec<_>>());
+    }
+    assert_eq!(solver.solve_assuming(&[101, 108, 115].map(|n| lit(-n))), Status::Satisfiable);
+    let crowded: Vec<Lit> = (0..6).map(|pigeon| lit(-101 - 6 * pigeon)).collect();
+    assert_eq!(solver.solve_assuming(&crowded), Status::Unsatisfiable);
+    assert!(!solver.failed().is_empty());
+    assert_eq!(sent.try_iter().collect::<Vec<_>>(), [[lit(1)]]);
+}
+
+#[test]
 fn hints_choose_among_models_and_the_largest_index_works() {
     let last = Var::MAX_DIMACS as i32;
     let mut solver = Solver::new();

@@ -20,16 +20,18 @@ const TICKS_PER_VARIABLE: u64 = 30;
 pub(crate) struct Siblings {
     inbox: Receiver<Parcel>,
     others: Vec<Sender<Parcel>>,
+    /// How many permanent variables there were when the threads parted.
+    common_variables: usize,
 }
 
 impl Siblings {
     /// One for each of `threads` threads, all connected.
-    pub(crate) fn connect(threads: usize) -> impl Iterator<Item = Self> {
+    pub(crate) fn connect(threads: usize, common_variables: usize) -> impl Iterator<Item = Self> {
         let (senders, inboxes): (Vec<_>, Vec<_>) = (0..threads).map(|_| channel()).unzip();
         inboxes.into_iter().enumerate().map(move |(own, inbox)| {
             let mut others = senders.clone();
             others.remove(own);
-            Self { inbox, others }
+            Self { inbox, others, common_variables }
         })
     }
 
@@ -43,6 +45,8 @@ impl Siblings {
 pub(crate) struct Sharing {
     pub(crate) siblings: Option<Siblings>,
     pub(crate) outside: Option<ExchangeCallback>,
+    /// How many permanent variables there were at the first search. Only these are known outside.
+    pub(crate) first_variables: Option<usize>,
     /// In search ticks.
     due_at: u64,
 }
@@ -60,6 +64,8 @@ impl Sharing {
             .saturating_sub(crowding)
             .max(options.share_glue.min(2) as u32);
         store.listener.keep_below = if self.is_connected() { glue + 1 } else { 0 };
+        store.listener.common_variables =
+            self.siblings.as_ref().map_or(usize::MAX, |siblings| siblings.common_variables);
         if !self.is_connected() {
             store.listener.outbox.clear();
         }
@@ -83,8 +89,9 @@ impl Sharing {
             self.siblings.iter().flat_map(|siblings| siblings.inbox.try_iter()).collect();
         self.siblings.iter().for_each(|siblings| siblings.send(&own));
         if let Some(callback) = &mut self.outside {
+            let known = self.first_variables.unwrap_or_default();
             let from_here = arrived.iter().chain([&own]).flat_map(|parcel| parcel.iter());
-            let from_outside = Arc::new(trade(callback, &store.vars, from_here));
+            let from_outside = Arc::new(trade(callback, &store.vars, known, from_here));
             self.siblings.iter().for_each(|siblings| siblings.send(&from_outside));
             arrived.push(from_outside);
         }

@@ -31,23 +31,25 @@ impl ClauseBatch {
 
 pub(crate) type ExchangeCallback = Box<dyn FnMut(ClauseBatch) -> ClauseBatch + Send>;
 
-/// Gives the user's callback those of `outgoing` that are over the user's variables, and returns
-/// what it gave back. Both are in the permanent numbering.
+/// Gives the user's callback those of `outgoing` that are over the user's variables among the first
+/// `known`, and returns what it gave back. Both are in the permanent numbering.
 pub(super) fn trade<'a>(
     callback: &mut ExchangeCallback,
     vars: &Variables,
+    known: usize,
     outgoing: impl Iterator<Item = (&'a [Lit], u32)>,
 ) -> Clauses<u32> {
+    let is_known = |lit: &Lit| lit.var().index() < known && vars.is_users(Permanent(*lit));
     let mut batch = ClauseBatch::default();
-    for (lits, glue) in
-        outgoing.filter(|(lits, _)| lits.iter().all(|&lit| vars.is_users(Permanent(lit))))
-    {
+    for (lits, glue) in outgoing.filter(|(lits, _)| lits.iter().all(is_known)) {
         batch.0.push(lits.iter().map(|&lit| vars.name(Permanent(lit))), glue);
     }
     let mut incoming = Clauses::default();
     for (names, glue) in callback(batch).iter() {
-        let Some(mut lits) =
-            names.iter().map(|&name| Some(vars.find(name)?.0)).collect::<Option<Vec<Lit>>>()
+        let Some(mut lits) = names
+            .iter()
+            .map(|&name| Some(vars.find(name)?.0).filter(is_known))
+            .collect::<Option<Vec<Lit>>>()
         else {
             continue;
         };

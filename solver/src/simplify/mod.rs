@@ -43,6 +43,9 @@ const ELIMINATION_TICKS_PER_WORD: u64 = 100;
 /// Rounds of all passes in [`Simplifier::exhaust`]: enough for elimination to reach its last bound.
 const EXHAUST_ROUNDS: usize = 8;
 
+/// Rounds of elimination in [`Simplifier::settle`]: about as many as a minute of search has.
+const SETTLE_ROUNDS: usize = 5;
+
 #[derive(Clone, Copy)]
 struct Timer {
     due_conflicts: u64,
@@ -84,6 +87,8 @@ pub(crate) struct Simplifier {
     /// Set while other threads search too. Their clauses would be of no use if each thread had
     /// variables of its own, so elimination and addition wait until the threads have ended.
     pub(crate) keeps_variables: bool,
+    /// Set once elimination and addition are over for good.
+    is_settled: bool,
     probing: Timer,
     elimination: Timer,
     congruence: Backoff,
@@ -147,7 +152,12 @@ impl Simplifier {
         self.elimination.is_due(stats)
     }
 
-    /// The passes that can settle a formula before any search.
+    /// Whether elimination cannot run until the other threads have ended.
+    pub(crate) fn must_wait(&self) -> bool {
+        self.keeps_variables && !self.is_settled
+    }
+
+    /// The passes that can decide a formula before any search.
     pub(crate) fn preprocess(&mut self, store: &mut Store, _: Tiers, options: &Options) {
         let reference = reference_ticks(store, options, 0);
         self.merge_gates(store, options);
@@ -242,8 +252,8 @@ impl Simplifier {
     /// On a large formula, addition waits for elimination, whose gates it would hide.
     fn factor(&mut self, store: &mut Store, reference: u64, options: &Options) {
         let magnitude = u64::from(store.active_count().max(1).ilog10());
-        if !self.keeps_variables && store.may_extend() && magnitude <= store.stats.eliminations + 4
-        {
+        let may_add = !self.keeps_variables && !self.is_settled && store.may_extend();
+        if may_add && magnitude <= store.stats.eliminations + 4 {
             let boost = if store.stats.factor_ticks == 0 { FIRST_FACTOR_BOOST } else { 1 };
             store.stats.factor_ticks +=
                 spend(store, reference, boost * options.factor_effort, |store, budget| {
@@ -257,8 +267,19 @@ impl Simplifier {
         store.stats.eliminations += 1;
         let reference = reference_ticks(store, options, self.elimination.ran_at);
         let reference = reference.max(ELIMINATION_TICKS_PER_WORD * store.size());
-        self.eliminate_within(store, reference, options);
+        if self.is_settled {
+            spend(store, reference, options.subsume_effort, subsume::run);
+        } else {
+            self.eliminate_within(store, reference, options);
+        }
         self.elimination.set(store, gap(options.eliminate_interval, store.stats.eliminations, 2));
+    }
+
+    /// All elimination at once, for solvers in other processes. They cannot be copied anew as threads
+    /// are, so they keep the same variables only if they are done before their searches diverge.
+    pub(crate) fn settle(&mut self, store: &mut Store, tiers: Tiers, options: &Options) {
+        (0..SETTLE_ROUNDS).for_each(|_| self.eliminate(store, tiers, options));
+        self.is_settled = true;
     }
 
     /// The passes that had to wait for other threads.

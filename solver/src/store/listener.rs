@@ -13,7 +13,7 @@ pub(crate) struct Listener {
     pub(crate) callback: Option<(usize, LearnCallback)>,
     /// Clauses with a glue below this are put in `outbox`.
     pub(crate) keep_below: u32,
-    /// Extensions with a permanent number below this mean the same to those who read `outbox`.
+    /// Variables with a permanent number below this mean the same to those who read `outbox`.
     pub(crate) common_variables: usize,
     /// Clauses in the permanent numbering, each with its glue.
     pub(crate) outbox: Clauses<u32>,
@@ -39,10 +39,7 @@ impl Store {
     #[inline]
     pub(crate) fn share(&mut self, lits: &[Lit], glue: u32) {
         let permanent = |&lit: &Lit| self.vars.permanent(lit).0;
-        let is_common = |lit: &Lit| {
-            !self.vars.has(lit.var(), Flag::Extension)
-                || permanent(lit).var().index() < self.listener.common_variables
-        };
+        let is_common = |lit: &Lit| permanent(lit).var().index() < self.listener.common_variables;
         if glue < self.listener.keep_below && lits.iter().all(is_common) {
             self.listener.outbox.push(lits.iter().map(permanent), glue);
             if lits.len() > 1 {
