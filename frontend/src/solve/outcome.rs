@@ -107,8 +107,8 @@ pub enum SolveError {
     /// An engine gave an assignment that is no solution: a fault in karc.
     #[error("internal error: the evaluator refused an answer: {0}")]
     Refused(Violation),
-    /// A solution's cost contradicts a bound that was taken as proved: a fault in karc.
-    #[error("internal error: a solution's cost contradicts the optimiser's bounds")]
+    /// A solution contradicts a bound or a conflict that was taken as proved: a fault in karc.
+    #[error("internal error: a solution contradicts what was taken as proved")]
     Inconsistent,
 }
 

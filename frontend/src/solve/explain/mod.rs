@@ -4,7 +4,12 @@
 //! dropped one at a time. If the rest is still unsatisfiable, only the failed assumptions stay (core
 //! refinement). If not, the constraint is necessary, and the assignment that shows it often shows
 //! the same of others after a small change (model rotation).
+//!
+//! Thousands of selectors make every learned clause long. So when a call turns out hard, the set is
+//! [trimmed](trim) by proofs, and then worked through a window at a time: a new solver has selectors
+//! for the window only, and takes the other members as they are.
 
+mod guarded;
 mod rotation;
 #[cfg(test)]
 mod tests;
@@ -14,16 +19,27 @@ use std::borrow::Cow;
 
 use karc_solver::{Solver, Status};
 
-use self::rotation::Rotation;
+use self::guarded::Guarded;
+use self::rotation::{Role, Rotation};
 use self::trim::{Trimmed, trim};
 use super::SolveError;
-use crate::encode::{EncodeOptions, encode};
+use crate::encode::EncodeOptions;
 use crate::model::{Model, OriginId};
 
-/// A first conflict that takes more than this under assumptions is sought without them. Ticks alone
-/// would not do: they miss the analysis of clauses that hold thousands of selectors.
-const FIRST_ROUND_TICKS: u64 = 20_000_000;
-const FIRST_ROUND_CONFLICTS: u64 = 500;
+/// When a call with all selectors counts as hard, and what follows.
+#[derive(Clone, Copy)]
+struct Patience {
+    /// Ticks alone would not do: they miss the analysis of clauses that hold thousands of selectors.
+    ticks: u64,
+    conflicts: u64,
+    /// The selectors in a window.
+    window: usize,
+}
+
+const PATIENCE: Patience = Patience { ticks: 20_000_000, conflicts: 500, window: 128 };
+
+/// Trimming is repeated while it removes more than one member in this many.
+const TRIM_GAIN: usize = 30;
 
 /// What [`explain`] found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,15 +54,6 @@ pub enum Explanation {
     Unfinished(Vec<OriginId>),
     /// Neither a solution nor a conflict was found.
     Unknown,
-}
-
-/// What is known of a constraint.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
-    Open,
-    /// Without it, the constraints that are not dropped have a solution.
-    Necessary,
-    Dropped,
 }
 
 /// Explains why `model` has no solution. The domains are taken as given, and the objective plays no
@@ -71,40 +78,38 @@ pub fn explain(
     solver: &mut Solver,
     shrunk: impl FnMut(&[OriginId]),
 ) -> Result<Explanation, SolveError> {
-    explain_with_patience(model, options, solver, FIRST_ROUND_TICKS, shrunk)
+    explain_with_patience(model, options, solver, PATIENCE, shrunk)
 }
 
 fn explain_with_patience(
     model: &Model,
     options: &EncodeOptions,
     solver: &mut Solver,
-    first_round_ticks: u64,
-    mut shrunk: impl FnMut(&[OriginId]),
+    patience: Patience,
+    shrunk: impl FnMut(&[OriginId]),
 ) -> Result<Explanation, SolveError> {
     let mut model = Cow::Borrowed(model);
     if model.objective().is_some() {
         model.to_mut().set_objective(None);
     }
-    let options = EncodeOptions { selectors: true, ..options.clone() };
+    let guarded = Guarded::new(&model, options)?;
+    let mut all = model.origin_ids().to_vec();
+    all.dedup();
     solver.set_stop(options.stop.clone());
-    let encoded = encode(&model, &options, solver)?;
-    let selectors = encoded.selectors();
-    let solution = |solver: &Solver| encoded.value_map().values(|lit| solver.value(lit));
+    guarded.load(&[], &all, |clause| solver.add_clause(clause));
+    solver.set_tick_budget(Some(patience.ticks));
+    solver.set_conflict_budget(Some(patience.conflicts));
 
-    solver.set_tick_budget(Some(first_round_ticks));
-    solver.set_conflict_budget(Some(FIRST_ROUND_CONFLICTS));
-    let status = solver.solve_assuming(selectors);
-    solver.set_conflict_budget(None);
-    solver.set_tick_budget(None);
     let satisfiable = |values: Vec<i64>| {
         model.check(&values).map(|_| Explanation::Satisfiable).map_err(SolveError::Refused)
     };
-    let mut core = match status {
-        Status::Satisfiable => return satisfiable(solution(solver)),
-        Status::Unsatisfiable => solver.failed().to_vec(),
-        Status::Unknown => match trim(&model, &options)? {
+    let status = solver.solve_assuming(&Vec::from_iter(all.iter().map(|&id| guarded.selector(id))));
+    let core = match status {
+        Status::Satisfiable => return satisfiable(guarded.solution(solver)),
+        Status::Unsatisfiable => failed(&guarded, solver, &all),
+        Status::Unknown => match trim(&guarded, &all, guarded.solver(solver)) {
             Trimmed::Solution(values) => return satisfiable(values),
-            Trimmed::Core(origins) => origins.into_iter().map(|origin| selectors[origin]).collect(),
+            Trimmed::Core(core) => core,
             Trimmed::Stopped => return Ok(Explanation::Unknown),
         },
     };
@@ -112,39 +117,107 @@ fn explain_with_patience(
     if model.is_truncated() {
         return Ok(Explanation::Unknown);
     }
+    let mut conflict = Conflict {
+        guarded: &guarded,
+        members: all.clone(),
+        roles: vec![Role::Open; model.origins().len()],
+        rotation: Rotation::new(&model),
+        shrunk,
+    };
+    conflict.drop_outside(&core, &all);
+    let is_minimal =
+        conflict.settle(solver, all)? || conflict.by_windows(solver, patience.window)?;
+    Ok(if is_minimal { Explanation::Minimal } else { Explanation::Unfinished }(conflict.members))
+}
 
-    let mut members = model.origin_ids().to_vec();
-    members.dedup();
-    let mut roles = vec![Role::Open; model.origins().len()];
-    let mut rotation = Rotation::new(&model);
-    loop {
-        core.sort_unstable();
-        members.retain(|id| {
-            let (role, selector) = (&mut roles[id.index()], selectors[id.index()]);
-            if *role == Role::Open && core.binary_search(&selector).is_err() {
-                *role = Role::Dropped;
-                solver.add_clause(&[!selector]);
+/// Those of `assumed` whose selectors the solver blames.
+fn failed(guarded: &Guarded, solver: &Solver, assumed: &[OriginId]) -> Vec<OriginId> {
+    let mut blamed = solver.failed().to_vec();
+    blamed.sort_unstable();
+    let is_blamed = |id: &OriginId| blamed.binary_search(&guarded.selector(*id)).is_ok();
+    assumed.iter().copied().filter(is_blamed).collect()
+}
+
+/// Constraints that cannot hold together, on their way to a minimal set. All lists are in order.
+struct Conflict<'a, F> {
+    guarded: &'a Guarded,
+    members: Vec<OriginId>,
+    roles: Vec<Role>,
+    rotation: Rotation<'a>,
+    shrunk: F,
+}
+
+impl<F: FnMut(&[OriginId])> Conflict<'_, F> {
+    /// Drops the open members of `among` that are not in `core`.
+    fn drop_outside(&mut self, core: &[OriginId], among: &[OriginId]) {
+        for id in among.iter().filter(|id| core.binary_search(id).is_err()) {
+            if self.roles[id.index()] == Role::Open {
+                self.roles[id.index()] = Role::Dropped;
             }
-            *role != Role::Dropped
-        });
-        shrunk(&members);
-        // Leaves out one open member after another, until the rest still conflicts.
-        core = loop {
-            let mut open = members.iter().filter(|id| roles[id.index()] == Role::Open);
-            let Some(&left_out) = open.next_back() else {
-                return Ok(Explanation::Minimal(members));
-            };
-            match solver.solve_assuming(&open.map(|id| selectors[id.index()]).collect::<Vec<_>>()) {
-                Status::Unknown => return Ok(Explanation::Unfinished(members)),
-                Status::Unsatisfiable => break solver.failed().to_vec(),
+        }
+        self.members.retain(|id| self.roles[id.index()] != Role::Dropped);
+        (self.shrunk)(&self.members);
+    }
+
+    /// Finds out the role of each of `window`, whose selectors are free in `solver`. False if the
+    /// solver gives up first.
+    fn settle(
+        &mut self,
+        solver: &mut Solver,
+        mut window: Vec<OriginId>,
+    ) -> Result<bool, SolveError> {
+        let guarded = self.guarded;
+        loop {
+            window.retain(|&id| {
+                match self.roles[id.index()] {
+                    Role::Open => return true,
+                    Role::Necessary => solver.add_clause(&[guarded.selector(id)]),
+                    Role::Dropped => solver.add_clause(&[!guarded.selector(id)]),
+                }
+                false
+            });
+            let Some((&left_out, rest)) = window.split_last() else { return Ok(true) };
+            let assumptions: Vec<_> = rest.iter().map(|&id| guarded.selector(id)).collect();
+            match solver.solve_assuming(&assumptions) {
+                Status::Unknown => return Ok(false),
+                Status::Unsatisfiable => self.drop_outside(&failed(guarded, solver, rest), &window),
                 Status::Satisfiable => {
-                    let values = solution(solver);
-                    rotation.confirm(&values, &members, left_out).map_err(SolveError::Refused)?;
-                    for necessary in rotation.rotate(values, left_out, &mut roles) {
-                        solver.add_clause(&[selectors[necessary.index()]]);
-                    }
+                    let (values, rotation) = (guarded.solution(solver), &mut self.rotation);
+                    rotation
+                        .confirm(&values, &self.members, left_out)
+                        .map_err(SolveError::Refused)?;
+                    rotation.rotate(values, left_out, &mut self.roles);
                 }
             }
-        };
+        }
+    }
+
+    /// Settles all members with new solvers like the one given. False if a stop comes first.
+    fn by_windows(&mut self, like: &Solver, size: usize) -> Result<bool, SolveError> {
+        let guarded = self.guarded;
+        // The number of members at the last trim.
+        let mut trimmed = usize::MAX;
+        while !guarded.stop.is_requested() {
+            let before = self.members.clone();
+            let open = before.iter().copied().filter(|id| self.roles[id.index()] == Role::Open);
+            let mut window: Vec<OriginId> = open.collect();
+            if window.is_empty() {
+                return Ok(true);
+            } else if window.len() > size && trimmed - before.len() > before.len() / TRIM_GAIN {
+                trimmed = before.len();
+                match trim(guarded, &before, guarded.solver(like)) {
+                    Trimmed::Core(core) => self.drop_outside(&core, &before),
+                    Trimmed::Stopped => break,
+                    Trimmed::Solution(_) => return Err(SolveError::Inconsistent),
+                }
+                continue;
+            }
+            window.drain(..window.len().saturating_sub(size));
+            let others = before.into_iter().filter(|id| window.binary_search(id).is_err());
+            let mut solver = guarded.solver(like);
+            guarded.load(&Vec::from_iter(others), &window, |clause| solver.add_clause(clause));
+            self.settle(&mut solver, window)?;
+        }
+        Ok(false)
     }
 }

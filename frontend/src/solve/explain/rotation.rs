@@ -6,11 +6,19 @@
 
 use std::ops::Range;
 
-use super::Role;
 use crate::model::{Model, OriginId, VarId, Violation};
 
 /// A variable tries this many values on each side of its own, which is all of a usual domain.
 const REACH: usize = 64;
+
+/// What is known of a constraint.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Open,
+    /// Without it, the constraints that are not dropped have a solution.
+    Necessary,
+    Dropped,
+}
 
 pub(super) struct Rotation<'a> {
     model: &'a Model,
@@ -68,15 +76,9 @@ impl<'a> Rotation<'a> {
     }
 
     /// Given `values` that violate only `culprit`, marks it and all that rotation reaches as
-    /// necessary, and returns them.
-    pub(super) fn rotate(
-        &mut self,
-        mut values: Vec<i64>,
-        culprit: OriginId,
-        roles: &mut [Role],
-    ) -> Vec<OriginId> {
+    /// necessary.
+    pub(super) fn rotate(&mut self, mut values: Vec<i64>, culprit: OriginId, roles: &mut [Role]) {
         roles[culprit.index()] = Role::Necessary;
-        let mut found = vec![culprit];
         let mut stack =
             vec![Frame { violated: culprit, moves: self.moves(culprit, &values), undo: None }];
         while let Some(frame) = stack.last_mut() {
@@ -91,14 +93,12 @@ impl<'a> Rotation<'a> {
             match self.sole_violation(frame.violated, var, &values) {
                 Some(next) if roles[next.index()] == Role::Open => {
                     roles[next.index()] = Role::Necessary;
-                    found.push(next);
                     let moves = self.moves(next, &values);
                     stack.push(Frame { violated: next, moves, undo: Some((var, before)) });
                 }
                 _ => values[var.index()] = before,
             }
         }
-        found
     }
 
     /// The one constraint that is violated now that `var` has changed, if `repaired` holds again.

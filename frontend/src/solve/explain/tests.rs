@@ -2,7 +2,7 @@ use karc_solver::Solver;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{Explanation, explain, explain_with_patience};
+use super::{Explanation, Patience, explain, explain_with_patience};
 use crate::encode::EncodeOptions;
 use crate::format::testing::{assignments, problem};
 use crate::model::{Model, OriginId};
@@ -19,9 +19,12 @@ fn has_solution(model: &Model, members: &[OriginId], without: Option<OriginId>) 
 fn checked_size(text: &str) -> Option<usize> {
     let model = problem(text).model;
     let conflicts = |members: &[OriginId]| assert!(!has_solution(&model, members, None), "{text}");
-    // About half the cases have no patience, and so take their first conflict from a proof.
-    let (ticks, options) = (text.len() as u64 % 2 * 1_000_000, EncodeOptions::default());
-    match explain_with_patience(&model, &options, &mut Solver::new(), ticks, conflicts).unwrap() {
+    // About half the cases have no patience, and so go through proofs and windows.
+    let ticks = text.len() as u64 % 2 * 1_000_000;
+    let patience = Patience { ticks, conflicts: 500, window: 1 + text.len() % 3 };
+    let options = EncodeOptions::default();
+    match explain_with_patience(&model, &options, &mut Solver::new(), patience, conflicts).unwrap()
+    {
         Explanation::Minimal(members) => {
             conflicts(&members);
             assert!(members.iter().all(|&id| has_solution(&model, &members, Some(id))), "{text}");
