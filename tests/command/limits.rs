@@ -66,6 +66,17 @@ fn limits_hold_while_reading() {
 }
 
 #[test]
+fn the_memory_limit_holds_while_encoding() {
+    let model = "<instance format='XCSP3' type='CSP'> <variables> <array id='x' size='[900]'> 0..899 \
+        </array> </variables> <constraints> <allDifferent> x[] </allDifferent> </constraints> </instance>";
+    let run = karc("--memory-limit 40", model);
+    run.stopped("memory limit of 40 MB");
+    assert_eq!(run.lines("c read 900 variables").len(), 1, "{run:#?}");
+    let peak: f64 = run.lines("c peak MB:")[0].trim().parse().unwrap();
+    assert!(peak < 50.0, "{run:#?}");
+}
+
+#[test]
 fn a_stopped_enumeration_reports_what_it_found() {
     let run = karc("--all -n -t 0.5", "p cnf 90 1\n1 2 0\n");
     let [found] = run.sat().lines("d ")[..] else { panic!("{run:#?}") };
