@@ -19,6 +19,7 @@
 //! # Ok::<(), karc_frontend::solve::SolveError>(())
 //! ```
 
+mod board;
 mod cdcl;
 mod equations;
 mod explain;
@@ -38,6 +39,7 @@ use std::ops::ControlFlow;
 
 use karc_solver::{Solver, Stop};
 
+pub use self::board::Board;
 pub use self::explain::{Explanation, explain};
 use self::ledger::Ledger;
 pub use self::options::{Engine, Goal, SolveOptions, Tuning};
@@ -51,7 +53,8 @@ pub fn solve(model: &Model) -> Result<Outcome, SolveError> {
     run(model, &SolveOptions::default(), &mut Solver::new(), &mut ignore)
 }
 
-/// Pursues the goal of `options`. `solver` must hold no clauses yet.
+/// Pursues the goal of `options`. `solver` must hold no clauses yet. Its stop and budgets are
+/// replaced, and so is its poll callback if several threads optimise.
 ///
 /// A stop, an exhausted budget or an observer that breaks off is no error: the outcome then is
 /// not [complete](Outcome::complete), and has what was found so far.

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::Board;
 use crate::eliminate::{EliminateOptions, JoinOrder, Method};
 use crate::encode::kac::Setting;
 use crate::encode::{EncodeOptions, Encoding};
@@ -75,6 +76,9 @@ pub struct SolveOptions {
     pub tuning: Tuning,
     /// The seed of the optimiser's random choices.
     pub seed: u64,
+    /// Connects the optimiser to other runs on the same model. The solver's option `worker` then
+    /// picks its strategies.
+    pub board: Option<Board>,
 }
 
 impl SolveOptions {
@@ -97,6 +101,7 @@ impl Default for SolveOptions {
             conflict_budget: None,
             tuning: Tuning::default(),
             seed: 0,
+            board: None,
         }
     }
 }

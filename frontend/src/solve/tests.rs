@@ -3,22 +3,30 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use karc_solver::{Solver, Stop};
+use karc_solver::{Options, Solver, Stop};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::{Goal, Outcome, Solution, SolveOptions, Verdict, complete, run, solve};
+use super::{Board, Goal, Outcome, Solution, SolveOptions, Verdict, complete, run, solve};
 use crate::format::testing::{assignments, problem};
 use crate::model::{Condition, Constraint, Expr, Literal, Model, Objective, Op, Sense};
 
 /// The outcome, and the solutions that the observer saw.
 fn observed(model: &Model, options: &SolveOptions) -> (Outcome, Vec<Solution>) {
+    observed_with(model, options, &mut Solver::new())
+}
+
+fn observed_with(
+    model: &Model,
+    options: &SolveOptions,
+    solver: &mut Solver,
+) -> (Outcome, Vec<Solution>) {
     let mut seen = Vec::new();
     let mut keep = |solution: &Solution| {
         seen.push(solution.clone());
         ControlFlow::Continue(())
     };
-    (run(model, options, &mut Solver::new(), &mut keep).unwrap(), seen)
+    (run(model, options, solver, &mut keep).unwrap(), seen)
 }
 
 /// Weighted clauses, many of them binary so that cores overlap and cliques form.
@@ -95,6 +103,98 @@ fn each_strategy_finds_the_optimum() {
     for _ in 0..120 {
         assert_optimal(&random_maxsat(&mut random), &settings);
         assert_optimal(&random_integers(&mut random), &settings);
+    }
+}
+
+/// A solver that shares at every chance, and simplifies all the time.
+fn eager(name: &str, value: u64) -> Solver {
+    let mut options = Options::default();
+    options.set(name, &value.to_string()).unwrap();
+    for (name, value) in [("share_interval", "0"), ("fork_interval", "0"), ("min_effort", "20")] {
+        options.set(name, value).unwrap();
+    }
+    ["probe_interval", "eliminate_interval"]
+        .iter()
+        .for_each(|name| options.set(name, "9").unwrap());
+    Solver::with_options(options)
+}
+
+/// A weighted vertex cover with some longer clauses: too large for brute force, and for one turn.
+fn random_cover(random: &mut Random) -> Model {
+    let mut model = Model::new();
+    let vars = model.array("p", &[24], 0..=1);
+    for _ in 0..70 {
+        let members = rand::seq::index::sample(random, vars.len(), 3).into_vec();
+        let members = &members[..random.random_range(2..=3)];
+        let literals = members.iter().map(|&at| Literal::new(vars[at], random.random_bool(0.9)));
+        model.post(Constraint::clause(literals));
+    }
+    let heaviest = [1, 9, 100_000][random.random_range(0..3)];
+    let (sense, sign) = [(Sense::Minimize, 1), (Sense::Maximize, -1)][random.random_range(0..2)];
+    let terms = vars.iter().map(|&var| (sign * random.random_range(1..=heaviest), var.into()));
+    model.set_objective(Some(Objective { sense, terms: terms.collect() }));
+    model
+}
+
+/// The optimum by backtracking, which has no clauses, and options under which turns are short.
+fn reference_and_options(model: &Model) -> (Option<i128>, SolveOptions) {
+    let mac = SolveOptions { engine: super::Engine::Mac, ..SolveOptions::default() };
+    let mut options = SolveOptions::default();
+    options.tuning.set("opt-slice", "200").unwrap();
+    options.tuning.set("relaxation", "0").unwrap();
+    (observed(model, &mac).0.best.and_then(|best| best.cost), options)
+}
+
+#[test]
+fn threads_that_share_bounds_and_clauses_find_the_optimum() {
+    let (mut random, mut imported) = (Random::seed_from_u64(4), 0);
+    for case in 0..90 {
+        let model = [random_cover, random_maxsat, random_integers][case % 3](&mut random);
+        let (optimum, options) = reference_and_options(&model);
+        let mut solver = eager("threads", random.random_range(2..=8));
+        let (outcome, seen) = observed_with(&model, &options, &mut solver);
+        assert!(outcome.complete && outcome.best.as_ref() == seen.last(), "{model:?}");
+        assert_eq!(outcome.best.and_then(|best| best.cost), optimum, "{model:?}");
+        let sign = if model.objective().unwrap().sense == Sense::Minimize { 1 } else { -1 };
+        assert!(seen.is_sorted_by(|a, b| sign * a.cost.unwrap() > sign * b.cost.unwrap()));
+        imported += solver.statistics().imported;
+    }
+    assert!(imported > 0);
+}
+
+#[test]
+fn a_run_goes_on_from_the_board_that_another_has_left() {
+    let mut random = Random::seed_from_u64(5);
+    for worker in 0..12 {
+        let model = random_cover(&mut random);
+        let (optimum, mut options) = reference_and_options(&model);
+        options.board = Some(Board::default());
+        options.conflict_budget = Some(5);
+        let (first, _) = observed_with(&model, &options, &mut eager("worker", worker));
+        options.conflict_budget = None;
+        let (second, seen) = observed_with(&model, &options, &mut eager("worker", worker + 1));
+        assert_eq!((second.complete, second.best.and_then(|best| best.cost)), (true, optimum));
+        assert!(first.best.is_none() || first.best.as_ref() == seen.first());
+    }
+}
+
+#[test]
+fn threads_end_when_the_observer_or_the_budget_says_so() {
+    let options = SolveOptions { conflict_budget: Some(200), ..SolveOptions::default() };
+    let (outcome, seen) = observed_with(&pigeons(), &options, &mut eager("threads", 3));
+    assert_eq!(outcome.best.as_ref(), seen.last());
+
+    let mut random = Random::seed_from_u64(6);
+    for wanted in [2, 3, 4].repeat(4) {
+        let (model, mut seen) = (random_cover(&mut random), 0);
+        let (optimum, options) = reference_and_options(&model);
+        let mut decline = |_: &Solution| {
+            seen += 1;
+            if seen < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        let outcome = run(&model, &options, &mut eager("threads", 4), &mut decline).unwrap();
+        assert!(seen == wanted || seen < wanted && outcome.complete);
+        assert!(!outcome.complete || outcome.best.and_then(|best| best.cost) == optimum);
     }
 }
 

@@ -52,6 +52,15 @@ impl Ranks {
         all
     }
 
+    /// The greatest of the ranks' numbers, found a half at a time.
+    pub(super) fn greatest(&self, own: Option<i128>) -> Option<i128> {
+        // With the sign bit flipped, the bits compare as the numbers do.
+        let bits = own.map_or(0, |number| (number ^ i128::MIN).cast_unsigned());
+        let [any, high] = self.maxima([own.is_some().into(), (bits >> 64) as u64]);
+        let [low] = self.maxima([if (bits >> 64) as u64 == high { bits as u64 } else { 0 }]);
+        (any > 0).then(|| (u128::from(high) << 64 | u128::from(low)).cast_signed() ^ i128::MIN)
+    }
+
     /// What to pass to [`Ranks::maxima`] to stand for election, which the lowest rank wins.
     pub(super) fn ballot(&self, stands: bool) -> u64 {
         if stands { (self.count() - self.own()) as u64 } else { 0 }

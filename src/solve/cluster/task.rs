@@ -35,33 +35,40 @@ impl Task {
         Ok(Task::Clauses { clauses, variables: reader.variables() })
     }
 
-    /// The direction of the objective, if there is one.
-    pub(super) fn sense(&self) -> Option<Sense> {
+    pub(super) fn has_objective(&self) -> bool {
+        self.sense().is_some()
+    }
+
+    /// The value of the objective as a board counts it. Without one, every solution costs nothing.
+    pub(super) fn cost(&self, objective: Option<i128>) -> i128 {
+        let value = objective.unwrap_or_default();
+        if self.sense() == Some(Sense::Maximize) { -value } else { value }
+    }
+
+    fn sense(&self) -> Option<Sense> {
         let Task::Model(problem) = self else { return None };
         problem.model.objective().map(|objective| objective.sense)
     }
 
-    /// Searches, and shows `found` each solution with its cost. Returns whether it has proved that
-    /// there is no other, or no better one.
-    pub(super) fn search(
-        &self,
-        mut solver: Solver,
-        options: &SolveOptions,
-        found: impl Fn(Vec<i64>, Option<i128>),
-    ) -> Result<bool> {
+    /// Searches, and leaves the best solution on the board of `options`. Returns whether it has proved
+    /// that there is no other, or no better one.
+    pub(super) fn search(&self, mut solver: Solver, options: &SolveOptions) -> Result<bool> {
+        let found = |numbers: &[i64], objective| {
+            options.board.iter().for_each(|board| board.offer(self.cost(objective), numbers));
+        };
         match self {
             Task::Clauses { clauses, variables } => {
                 clauses.for_each(|clause| solver.add_clause(clause));
                 let status = solver.solve_once();
                 if status == Status::Satisfiable {
                     let is_true = |&index: &i64| solver.value(Var::new(index as u32).positive());
-                    found((0..*variables as i64).filter(is_true).collect(), None);
+                    found(&Vec::from_iter((0..*variables as i64).filter(is_true)), None);
                 }
                 Ok(status == Status::Unsatisfiable)
             }
             Task::Model(problem) => {
                 let mut observer = |solution: &Solution| {
-                    found(solution.values.clone(), solution.cost);
+                    found(&solution.values, solution.cost);
                     ControlFlow::Continue(())
                 };
                 Ok(solve::run(&problem.model, options, &mut solver, &mut observer)?.complete)
@@ -70,7 +77,7 @@ impl Task {
     }
 
     /// Checks what another rank sent against the input as this one read it.
-    pub(super) fn check(&self, numbers: Vec<i64>) -> Result<Checked> {
+    pub(super) fn check(&self, numbers: &[i64]) -> Result<Checked> {
         match self {
             &Task::Clauses { ref clauses, variables } => {
                 if !numbers.iter().all(|index| (0..variables as i64).contains(index)) {
@@ -83,8 +90,11 @@ impl Task {
                 Ok((None, Box::new(model)))
             }
             Task::Model(problem) => {
-                let cost = problem.model.check(&numbers)?;
-                Ok((cost, Box::new(Values { problem: Arc::clone(problem), values: numbers })))
+                let cost = problem.model.check(numbers)?;
+                Ok((
+                    cost,
+                    Box::new(Values { problem: Arc::clone(problem), values: numbers.to_vec() }),
+                ))
             }
         }
     }

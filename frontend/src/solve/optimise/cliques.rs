@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use karc_solver::Lit;
 
-use super::Search;
+use super::search::Search;
 
 /// The ticks that all propagations together may take: a few hundredths of a second.
 const TICKS: u64 = 10_000_000;

@@ -12,10 +12,13 @@
 
 use std::collections::BTreeMap;
 
-use karc_solver::{Lit, Status};
+use karc_solver::{Lit, Solver, Status};
 
+use super::cliques;
 use super::counter::Counter;
-use super::{End, Search, SolveError, Step, Strategy, Terms, cliques};
+use super::search::{End, Search, Step, Strategy};
+use crate::encode::Ladder;
+use crate::solve::SolveError;
 
 /// The conflicts for one attempt to drop a literal from a core.
 const MINIMISE_CONFLICTS: u64 = 100;
@@ -26,6 +29,14 @@ const MINIMISE_TICKS: u64 = 500_000;
 
 /// A turn is worthwhile if this many turns like it would close the gap.
 const PATIENCE: i128 = 10;
+
+/// A constant, and the weighted literals that the cost adds to it.
+pub(super) type Terms = (i128, Vec<Ladder>);
+
+/// Keeps the literals that the first turn will assume from being eliminated until then.
+pub(super) fn keep((_, ladders): &Terms, solver: &mut Solver) {
+    ladders.iter().filter_map(|ladder| ladder.first()).for_each(|(_, lit)| solver.keep(lit.var()));
+}
 
 pub(super) struct Cores {
     lower: i128,
@@ -65,9 +76,9 @@ impl Strategy for Cores {
 }
 
 impl Cores {
-    pub(super) fn new((offset, ladders): Terms, search: &mut Search) -> Cores {
+    pub(super) fn new((offset, ladders): &Terms, search: &mut Search) -> Cores {
         let mut cores = Cores {
-            lower: offset,
+            lower: *offset,
             softs: BTreeMap::new(),
             counters: Vec::new(),
             fresh_cores: Vec::new(),
@@ -78,7 +89,7 @@ impl Cores {
             let Some(&(weight, lit)) = ladder.first() else { continue };
             let counter = (ladder.len() > 1).then_some(cores.counters.len());
             cores.add_soft(lit, weight, search).counters.extend(counter);
-            cores.counters.extend(counter.map(|_| Counter::of_integer(ladder)));
+            cores.counters.extend(counter.map(|_| Counter::of_integer(ladder.clone())));
         }
         cores
     }

@@ -6,7 +6,7 @@
 
 use karc_solver::{Lit, Status};
 
-use super::{Search, Step};
+use super::search::{Search, Step};
 use crate::encode::{Ladder, Totalizer};
 
 /// The conflicts for one attempt to show that a step must be taken.

@@ -6,7 +6,8 @@
 
 use karc_solver::Status;
 
-use super::{End, Search, SolveError, Step, Strategy};
+use super::search::{End, Search, Step, Strategy};
+use crate::solve::SolveError;
 
 /// The conflicts that a demand for more than the least improvement may take.
 const PROBE_CONFLICTS: u64 = 1000;

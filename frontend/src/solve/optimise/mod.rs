@@ -8,43 +8,39 @@
 //!
 //! Between turns, [`renewal`] may replace the formula by a much smaller one.
 //!
-//! Turns are measured in ticks, so a run can be repeated. Here a cost is always minimised: the
-//! encoder negates an objective that is to be maximised.
+//! Turns are measured in ticks, so a run on one thread can be repeated. Several threads each get a
+//! copy of the solver and a [role](Role), and meet at a [`Board`](super::Board).
+//!
+//! Here a cost is always minimised: the encoder negates an objective that is to be maximised.
 
 mod cliques;
 mod cores;
 mod counter;
 mod descent;
+mod link;
 mod neighbourhood;
 mod renewal;
+mod schedule;
 mod search;
 
 use std::convert::Infallible;
+use std::thread;
 
 use karc_solver::Solver;
 
-use self::cores::Cores;
-use self::descent::Descent;
-use self::neighbourhood::Neighbourhoods;
-use self::renewal::Renewal;
+use self::cores::Terms;
+use self::schedule::{Role, Schedule};
 use self::search::{End, Search, Step};
 use super::options::Switch;
 use super::{Ledger, SolveError, SolveOptions, relaxation};
-use crate::encode::{ClauseSink, EncodeError, Encoded, Ladder};
+use crate::encode::{ClauseSink, EncodeError, Encoded};
 use crate::model::{Model, Objective};
-
-/// A turn lasts this fraction of the time so far, so that switching costs little in a long run.
-const TURN_DIVISOR: u64 = 8;
-
-/// A strategy's share is halved after each turn without progress, this many times at most. The
-/// descent is exempt, as its last and fruitless call is the proof.
-const MAX_SETBACKS: u32 = 3;
 
 /// The conflicts for finding a first solution near the optimum of the linear relaxation.
 const GUIDED_CONFLICTS: u64 = 300;
 
-/// A constant, and the weighted literals that the cost adds to it.
-type Terms = (i128, Vec<Ladder>);
+/// As much as a main thread has, on which the encoder's limits to nesting are based.
+const STACK_BYTES: usize = 8 << 20;
 
 /// Encodes the cost as weighted literals, if cores are wanted. This comes before the solver's first
 /// call, which might otherwise eliminate them.
@@ -67,26 +63,15 @@ pub(super) fn run(
     ledger: &mut Ledger,
 ) -> Result<bool, SolveError> {
     let mut search = Search::new(objective, options, solver, encoded, ledger);
-    let Err(end) = optimise(model, options, terms, &mut search);
+    let Err(end) = optimise(model, options, terms.as_ref(), &mut search);
+    // Another thread may have had the last word.
+    let end = search.catch_up().err().into_iter().fold(end, End::weightier);
     search.report();
     match end {
         End::Proved => Ok(true),
-        End::Interrupted => Ok(false),
+        End::Interrupted | End::Declined => Ok(false),
         End::Failed(error) => Err(error),
     }
-}
-
-trait Strategy {
-    /// Works until the search's turn is over. Returns whether that was worth its time.
-    fn turn(&mut self, search: &mut Search) -> Step<bool>;
-}
-
-struct Player<'a> {
-    strategy: Box<dyn Strategy + 'a>,
-    share: u64,
-    setbacks: u32,
-    /// The ticks that it has used, each weighted by how small its share was then.
-    charged: u128,
 }
 
 /// Tries near the optimum of the linear relaxation first, if there is one.
@@ -109,55 +94,47 @@ fn first_solution(model: &Model, options: &SolveOptions, search: &mut Search) ->
 fn optimise(
     model: &Model,
     options: &SolveOptions,
-    terms: Option<Terms>,
+    terms: Option<&Terms>,
     search: &mut Search,
 ) -> Step<Infallible> {
-    let mut cores = terms.map(|terms| Cores::new(terms, search));
+    terms.inspect(|terms| cores::keep(terms, search.solver));
     first_solution(model, options, search)?;
-    loop {
-        take_turns(model, options, cores, search)?;
-        let terms = prepare(&mut search.encoded, search.solver, options)?;
-        cores = terms.map(|terms| Cores::new(terms, search));
+    if search.solver.options().thread_count() == 1 && options.board.is_none() {
+        return play(model, options, Role::ALONE, terms, search);
     }
+    // Where one turn is enough, no copies are made.
+    Schedule::new(model, options, Role::ALONE, terms, search).turn(search)?;
+    let work = |search: &mut Search| {
+        let _guard = search.guard();
+        let Err(end) = play(model, options, Role::of_worker(search.worker()), terms, search);
+        end
+    };
+    let helpers = search.split();
+    Err(thread::scope(|scope| {
+        // If the system grants fewer threads, the others do without.
+        let spawned = helpers.into_iter().filter_map(|helper| {
+            let builder = thread::Builder::new().stack_size(STACK_BYTES);
+            builder.spawn_scoped(scope, || helper.search(work)).ok()
+        });
+        let handles: Vec<_> = spawned.collect();
+        let own = work(search);
+        let joined = handles.into_iter().map(|handle| handle.join());
+        joined
+            .map(|end| end.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .fold(own, End::weightier)
+    }))
 }
 
-/// Returns only when the model has been encoded anew.
-fn take_turns(
+fn play(
     model: &Model,
     options: &SolveOptions,
-    cores: Option<Cores>,
+    role: Role,
+    terms: Option<&Terms>,
     search: &mut Search,
-) -> Step<()> {
-    let mut renewal = Renewal::new(search);
-    // No call is much cheaper than the first, so a shorter turn would get nothing done.
-    let least_turn = options.tuning.get(Switch::Slice).max(search.solver.statistics().ticks / 2);
-    let player = |strategy, switch| Player {
-        strategy,
-        share: options.tuning.get(switch),
-        setbacks: 0,
-        charged: 0,
-    };
-    // Cores go first: where they succeed at once, the bound on the cost is never encoded.
-    let mut players = Vec::from_iter(cores.map(|cores| player(Box::new(cores), Switch::Cores)));
-    let mut descent = player(Box::<Descent>::default(), Switch::Descent);
-    descent.share = descent.share.max(u64::from(players.is_empty()));
-    players.push(descent);
-    players
-        .push(player(Box::new(Neighbourhoods::new(model, options.seed)), Switch::Neighbourhoods));
-    players.retain(|player| player.share > 0);
-    let start = search.ticks();
+) -> Step<Infallible> {
+    Schedule::new(model, options, role, terms, search).run(search)?;
     loop {
-        let player =
-            players.iter_mut().min_by_key(|player| player.charged).expect("one has a share");
-        let before = search.ticks();
-        search.begin_turn(least_turn.max((before - start) / TURN_DIVISOR));
-        let was_worthwhile = player.strategy.turn(search)?;
-        player.setbacks = if was_worthwhile { 0 } else { MAX_SETBACKS.min(player.setbacks + 1) };
-        let ticks = u128::from(search.ticks() - before + 1);
-        player.charged += (ticks << (player.setbacks + 10)) / u128::from(player.share);
-        search.announce_bound();
-        if renewal.attempt(model, options, search)? {
-            return Ok(());
-        }
+        let terms = prepare(&mut search.encoded, search.solver, options)?;
+        Schedule::new(model, options, role, terms.as_ref(), search).run(search)?;
     }
 }

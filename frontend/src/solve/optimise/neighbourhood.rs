@@ -9,7 +9,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{Search, Step, Strategy};
+use super::search::{Search, Step, Strategy};
 use crate::model::{Model, VarId};
 
 /// The conflicts that one neighbourhood may take.

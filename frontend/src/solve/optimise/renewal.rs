@@ -4,9 +4,10 @@
 //! and the encoder can then afford methods that propagate better. No simplification of the old
 //! clauses gets there, so that is worth the loss of the learnt ones.
 
-use super::{Search, SolveOptions, Step};
+use super::search::{Search, Step};
 use crate::encode::{Encoded, SizeCounter, encode};
 use crate::model::{Model, Origin};
+use crate::solve::SolveOptions;
 
 /// The new formula, or else its domains, must be this many times smaller. Smaller domains can make
 /// a larger formula, when unary sums take the place of adders.

@@ -4,17 +4,40 @@ use std::collections::HashSet;
 
 use karc_solver::{Lit, Solver, Status, Stop};
 
+use super::link::Link;
 use crate::encode::{EncodeError, EncodeOptions, Encoded, encode};
 use crate::model::{Condition, Constraint, Model, Objective, Sense, Sum, VarId};
 use crate::solve::relaxation::Surrogate;
-use crate::solve::{Ledger, SolveError, SolveOptions};
+use crate::solve::{Board, Ledger, SolveError, SolveOptions};
 
 /// Why optimisation is over. It travels as an error, so that `?` ends a strategy at any depth.
 pub(super) enum End {
     /// No better solution exists.
     Proved,
     Interrupted,
+    /// The observer wants no more solutions, whatever else has been found.
+    Declined,
     Failed(SolveError),
+}
+
+impl End {
+    /// Of two threads' ends, the one that counts. A proof stands even if another thread then failed
+    /// to encode something.
+    pub(super) fn weightier(self, other: End) -> End {
+        let weight = |end: &End| match end {
+            End::Interrupted => 0,
+            End::Failed(SolveError::Encode(_)) => 1,
+            End::Proved => 2,
+            End::Declined => 3,
+            End::Failed(_) => 4,
+        };
+        if weight(&other) > weight(&self) { other } else { self }
+    }
+}
+
+pub(super) trait Strategy {
+    /// Works until the search's turn is over. Returns whether that was worth its time.
+    fn turn(&mut self, search: &mut Search) -> Step<bool>;
 }
 
 pub(super) type Step<T> = Result<T, End>;
@@ -40,7 +63,10 @@ pub(super) struct Best {
 pub(super) struct Search<'a, 'l> {
     pub(super) solver: &'a mut Solver,
     pub(super) encoded: Encoded,
-    ledger: &'a mut Ledger<'l>,
+    /// Only the first thread has it, and enters the others' solutions too.
+    ledger: Option<&'a mut Ledger<'l>>,
+    is_declined: bool,
+    link: Option<Link>,
     objective: &'a Objective,
     stop: &'a Stop,
     /// The value of the solver's conflict counter at which the run ends.
@@ -63,6 +89,25 @@ pub(super) struct Search<'a, 'l> {
     pub(super) neighbourhoods: u64,
 }
 
+/// What another thread needs for a [`Search`] of its own.
+pub(super) struct Helper<'a> {
+    solver: Solver,
+    encoded: Encoded,
+    link: Link,
+    surrogate: Option<Surrogate>,
+    objective: &'a Objective,
+    stop: &'a Stop,
+}
+
+impl Helper<'_> {
+    pub(super) fn search(mut self, work: impl FnOnce(&mut Search) -> End) -> End {
+        self.solver.set_stop(self.stop.clone());
+        let mut search = Search::bare(self.objective, self.stop, &mut self.solver, self.encoded);
+        (search.link, search.surrogate) = (Some(self.link), self.surrogate);
+        search.catch_up().err().unwrap_or_else(|| work(&mut search))
+    }
+}
+
 impl<'a, 'l> Search<'a, 'l> {
     pub(super) fn new(
         objective: &'a Objective,
@@ -72,14 +117,30 @@ impl<'a, 'l> Search<'a, 'l> {
         ledger: &'a mut Ledger<'l>,
     ) -> Self {
         let budget = options.conflict_budget.unwrap_or(u64::MAX);
-        let lower = encoded.cost_bounds().0;
         Search {
             last_conflict: solver.statistics().conflicts.saturating_add(budget),
+            link: options.board.clone().map(|board| Link::new(board, solver)),
+            ledger: Some(ledger),
+            ..Search::bare(objective, &options.encode.stop, solver, encoded)
+        }
+    }
+
+    fn bare(
+        objective: &'a Objective,
+        stop: &'a Stop,
+        solver: &'a mut Solver,
+        encoded: Encoded,
+    ) -> Self {
+        let lower = encoded.cost_bounds().0;
+        Search {
+            last_conflict: u64::MAX,
             solver,
             encoded,
-            ledger,
+            ledger: None,
+            is_declined: false,
+            link: None,
             objective,
-            stop: &options.encode.stop,
+            stop,
             best: None,
             lower,
             announced: lower,
@@ -96,6 +157,36 @@ impl<'a, 'l> Search<'a, 'l> {
         }
     }
 
+    /// Copies of the solver for the further threads, which start from this search's bounds.
+    pub(super) fn split(&mut self) -> Vec<Helper<'a>> {
+        let copies = self.solver.split();
+        let link = self.link.get_or_insert_with(|| Link::new(Board::default(), self.solver));
+        self.best.iter().for_each(|best| link.board.offer(best.cost, &best.values));
+        link.board.raise(self.lower);
+        let helper = |mut solver: Solver| {
+            solver.clear_phases();
+            Helper {
+                link: link.branch(&mut solver),
+                solver,
+                encoded: self.encoded.clone(),
+                surrogate: self.surrogate.clone(),
+                objective: self.objective,
+                stop: self.stop,
+            }
+        };
+        copies.into_iter().map(helper).collect()
+    }
+
+    /// Ends the other threads when it is dropped.
+    pub(super) fn guard(&self) -> Option<impl Drop + use<>> {
+        self.link.as_ref().map(Link::guard)
+    }
+
+    /// This search's number among all threads and ranks.
+    pub(super) fn worker(&self) -> u64 {
+        self.solver.options().get("worker").unwrap_or_default()
+    }
+
     pub(super) fn best(&self) -> Option<&Best> {
         self.best.as_ref()
     }
@@ -110,7 +201,10 @@ impl<'a, 'l> Search<'a, 'l> {
     }
 
     pub(super) fn raise_lower(&mut self, bound: i128) -> Step<()> {
-        self.lower = self.lower.max(bound);
+        if bound > self.lower {
+            self.lower = bound;
+            self.link.iter().for_each(|link| link.board.raise(bound));
+        }
         match &self.best {
             Some(best) if self.lower >= best.cost => Err(End::Proved),
             _ => Ok(()),
@@ -147,9 +241,11 @@ impl<'a, 'l> Search<'a, 'l> {
     /// better solution. After `Unsatisfiable`, the solver has a core that is not empty.
     pub(super) fn call(&mut self, assumptions: &[Lit], conflicts: Option<u64>) -> Step<Status> {
         let left = self.last_conflict.saturating_sub(self.conflicts());
-        if self.stop.is_requested() || left == 0 && self.calls > 0 {
+        let is_over = self.link.as_ref().is_some_and(Link::is_over);
+        if is_over || self.stop.is_requested() || left == 0 && self.calls > 0 {
             return Err(End::Interrupted);
         }
+        self.link.iter().for_each(|link| link.listen(conflicts.is_none()));
         let ticks = self.turn_end.saturating_sub(self.ticks()).max(CALL_TICKS);
         self.solver.set_tick_budget((conflicts.is_none() && self.best.is_some()).then_some(ticks));
         self.solver.set_conflict_budget(Some(left.min(conflicts.unwrap_or(u64::MAX)).min(1 << 62)));
@@ -157,6 +253,7 @@ impl<'a, 'l> Search<'a, 'l> {
         self.own_ticks += CALL_TICKS;
         self.charge(assumptions.len());
         let status = self.solver.solve_assuming(assumptions);
+        self.catch_up()?;
         match status {
             Status::Satisfiable => self.record()?,
             Status::Unsatisfiable if self.solver.failed().is_empty() => return Err(End::Proved),
@@ -177,13 +274,36 @@ impl<'a, 'l> Search<'a, 'l> {
         if self.best.as_ref().is_some_and(|best| best.cost <= cost) {
             return Ok(());
         }
-        let flow = self.ledger.record(values.clone());
         if cost < self.lower && cost != i128::MIN {
             return Err(End::Failed(SolveError::Inconsistent));
         }
-        self.best = Some(Best { cost, values });
+        self.link.iter().for_each(|link| link.board.offer(cost, &values));
+        self.improve(Best { cost, values })
+    }
+
+    fn improve(&mut self, best: Best) -> Step<()> {
+        let flow = self.ledger.as_mut().map(|ledger| ledger.record(best.values.clone()));
+        self.is_declined = flow.is_some_and(|flow| flow.is_break());
+        self.best = Some(best);
         self.raise_lower(self.lower)?;
-        if flow.is_break() { Err(End::Interrupted) } else { Ok(()) }
+        if self.is_declined { Err(End::Declined) } else { Ok(()) }
+    }
+
+    /// Takes over the others' solution and bound where they are better.
+    pub(super) fn catch_up(&mut self) -> Step<()> {
+        let Some(link) = &mut self.link else { return Ok(()) };
+        let (lower, best) = link.read(self.best.as_ref().map(|best| best.cost));
+        if let Some((cost, values)) = best {
+            if self.is_declined {
+                return Err(End::Declined);
+            }
+            self.improve(Best { cost, values })?;
+        }
+        self.raise_lower(lower.unwrap_or(self.lower))
+    }
+
+    fn note(&mut self, text: &str) {
+        self.ledger.iter_mut().for_each(|ledger| ledger.observer.note(text));
     }
 
     /// Takes the relaxation's lower bound, and keeps it for [`Search::price_out`].
@@ -234,7 +354,7 @@ impl<'a, 'l> Search<'a, 'l> {
         self.narrowed.clear();
         self.encoded = encode(model, options, self.solver)?;
         let size = self.encoded.report().total();
-        self.ledger.observer.note(&format!("encoded again for better solutions only, in {size}"));
+        self.note(&format!("encoded again for better solutions only, in {size}"));
         self.raise_lower(self.encoded.cost_bounds().0).map(|()| true)
     }
 
@@ -274,14 +394,15 @@ impl<'a, 'l> Search<'a, 'l> {
     pub(super) fn announce_bound(&mut self) {
         if std::mem::replace(&mut self.announced, self.lower) < self.lower {
             let side = if self.objective.sense == Sense::Minimize { "below" } else { "above" };
-            self.ledger.observer.note(&format!("no solution {side} {}", self.oriented(self.lower)));
+            self.note(&format!("no solution {side} {}", self.oriented(self.lower)));
         }
     }
 
     pub(super) fn report(&mut self) {
-        self.ledger.observer.statistic("optimiser calls", self.calls);
-        self.ledger.observer.statistic("earlier conflicts", self.earlier_conflicts);
-        self.ledger.observer.statistic("cores", self.cores);
-        self.ledger.observer.statistic("neighbourhoods", self.neighbourhoods);
+        let Some(Ledger { observer, .. }) = self.ledger else { return };
+        observer.statistic("optimiser calls", self.calls);
+        observer.statistic("earlier conflicts", self.earlier_conflicts);
+        observer.statistic("cores", self.cores);
+        observer.statistic("neighbourhoods", self.neighbourhoods);
     }
 }

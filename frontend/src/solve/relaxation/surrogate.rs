@@ -15,11 +15,13 @@ const LEAST_STRENGTH: i128 = 4;
 
 /// In every solution, `SCALE * target >= floor + sum of price * distance`, where a variable's
 /// distance is from its lower bound if its price is positive, and else from its upper bound.
+#[derive(Clone)]
 pub(in crate::solve) struct Surrogate {
     floor: i128,
     terms: Vec<Priced>,
 }
 
+#[derive(Clone)]
 struct Priced {
     var: VarId,
     price: i128,
