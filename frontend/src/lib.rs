@@ -9,4 +9,7 @@ pub mod format;
 pub mod generate;
 pub mod model;
 mod network;
+mod setting;
 pub mod solve;
+
+pub use setting::Setting;

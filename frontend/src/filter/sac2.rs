@@ -8,16 +8,5 @@ use super::singleton::Tester;
 use super::subproblems::Subproblems;
 
 pub(super) fn sac2(tester: &mut Tester) -> Step {
-    let mut subproblems = Subproblems::new(tester);
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for index in 0..subproblems.assignments.len() {
-            if subproblems.is_pending(index, &mut tester.engine)? {
-                let (var, value) = subproblems.assignments[index];
-                changed |= !subproblems
-                    .test(index, tester, |_, engine| engine.domains.assign(var, value))?;
-            }
-        }
-    }
-    Ok(())
+    Subproblems::settle(tester, |engine, (var, value), _| engine.domains.assign(var, value))
 }

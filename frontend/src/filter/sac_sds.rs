@@ -8,22 +8,10 @@ use super::singleton::Tester;
 use super::subproblems::Subproblems;
 
 pub(super) fn sac_sds(tester: &mut Tester) -> Step {
-    let mut subproblems = Subproblems::new(tester);
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for index in 0..subproblems.assignments.len() {
-            if subproblems.is_pending(index, &mut tester.engine)? {
-                let (var, value) = subproblems.assignments[index];
-                let passed =
-                    subproblems.test(index, tester, |all, engine| match all.saved(index) {
-                        Some(saved) => resume(saved, engine),
-                        None => engine.domains.assign(var, value),
-                    })?;
-                changed |= !passed;
-            }
-        }
-    }
-    Ok(())
+    Subproblems::settle(tester, |engine, (var, value), saved| match saved {
+        Some(saved) => resume(saved, engine),
+        None => engine.domains.assign(var, value),
+    })
 }
 
 /// Narrows the domains to the saved ones. These were arc consistent, so only the variables that

@@ -1,12 +1,12 @@
 //! What SAC-2 and SAC-SDS remember: for each value, the domains that its last test left.
 
-use super::engine::{Engine, Halt, Reach};
+use super::engine::{Engine, Halt, Reach, Step};
 use super::singleton::Tester;
 use crate::network::bits;
 
 pub(super) struct Subproblems {
     /// The variable and value of each subproblem.
-    pub(super) assignments: Vec<(usize, usize)>,
+    assignments: Vec<(usize, usize)>,
     /// For each subproblem that has passed a test, the words of all domains after it.
     domains: Vec<Option<Box<[u64]>>>,
 }
@@ -20,7 +20,27 @@ impl Subproblems {
         values * (size_of_val(domains.all_words()) as u64 + 48)
     }
 
-    pub(super) fn new(tester: &Tester) -> Subproblems {
+    /// Tests pending subproblems until there are none. `prepare` sets up the domains of one, given its
+    /// variable and value and the domains that its last test left.
+    pub(super) fn settle(
+        tester: &mut Tester,
+        prepare: impl Fn(&mut Engine, (usize, usize), Option<&[u64]>) -> Step,
+    ) -> Step {
+        let mut subproblems = Subproblems::new(tester);
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for index in 0..subproblems.assignments.len() {
+                if subproblems.is_pending(index, &mut tester.engine)? {
+                    changed |= !subproblems.test(index, tester, |all, engine| {
+                        prepare(engine, all.assignments[index], all.saved(index))
+                    })?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn new(tester: &Tester) -> Subproblems {
         let values = |var| bits::members(tester.engine.domains.words(var)).map(move |v| (var, v));
         let assignments: Vec<_> = tester.constrained().into_iter().flat_map(values).collect();
         Subproblems { domains: vec![None; assignments.len()], assignments }
@@ -28,7 +48,7 @@ impl Subproblems {
 
     /// Whether a subproblem needs a test: its value is present, and it has had none or counts on
     /// a value that has been removed since.
-    pub(super) fn is_pending(&self, index: usize, engine: &mut Engine) -> Result<bool, Halt> {
+    fn is_pending(&self, index: usize, engine: &mut Engine) -> Result<bool, Halt> {
         let (var, value) = self.assignments[index];
         if !bits::contains(engine.domains.words(var), value) {
             return Ok(false);
@@ -39,13 +59,13 @@ impl Subproblems {
         Ok(self.saved(index).is_none_or(lost))
     }
 
-    pub(super) fn saved(&self, index: usize) -> Option<&[u64]> {
+    fn saved(&self, index: usize) -> Option<&[u64]> {
         self.domains[index].as_deref()
     }
 
     /// Tests a subproblem, whose domains `prepare` sets up. If it passes they are saved, and
     /// otherwise its value is removed from the network.
-    pub(super) fn test(
+    fn test(
         &mut self,
         index: usize,
         tester: &mut Tester,

@@ -52,6 +52,17 @@ impl Relation {
             Relation::Ne => Op::Ne,
         }
     }
+
+    /// The relation that says the same with its operands swapped.
+    pub(crate) fn mirrored(self) -> Relation {
+        match self {
+            Relation::Lt => Relation::Gt,
+            Relation::Le => Relation::Ge,
+            Relation::Ge => Relation::Le,
+            Relation::Gt => Relation::Lt,
+            symmetric => symmetric,
+        }
+    }
 }
 
 /// An operator, with the meaning that the XCSP3 solution checker gives it.

@@ -4,9 +4,9 @@ use std::str::FromStr;
 
 use super::Board;
 use crate::eliminate::{EliminateOptions, JoinOrder, Method};
-use crate::encode::kac::Setting;
 use crate::encode::{EncodeOptions, Encoding};
 use crate::filter::{Consistency, Order};
+use crate::setting::{self, Setting};
 
 /// What to look for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -148,13 +148,7 @@ impl Tuning {
 
     /// Sets one switch.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
-        let position = Tuning::TABLE.iter().position(|option| option.name == name);
-        let position = position.ok_or_else(|| format!("unknown option {name:?}"))?;
-        let Setting { min, max, .. } = Tuning::TABLE[position];
-        let parsed = value.parse().ok().filter(|value| (min..=max).contains(value));
-        self.0[position] =
-            parsed.ok_or_else(|| format!("{name} takes a number from {min} to {max}"))?;
-        Ok(())
+        setting::assign(Tuning::TABLE, &mut self.0, name, value)
     }
 
     pub(super) fn get(&self, switch: Switch) -> u64 {

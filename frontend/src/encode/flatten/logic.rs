@@ -13,16 +13,6 @@ fn relation(op: Op) -> Option<Relation> {
     [Lt, Le, Ge, Gt, Eq, Ne].into_iter().find(|relation| relation.op() == op)
 }
 
-fn mirrored(relation: Relation) -> Relation {
-    match relation {
-        Relation::Lt => Relation::Gt,
-        Relation::Le => Relation::Ge,
-        Relation::Ge => Relation::Le,
-        Relation::Gt => Relation::Lt,
-        symmetric => symmetric,
-    }
-}
-
 /// A [`Condition`] whose operand is flattened.
 pub(super) enum Target {
     Compare(Relation, Linear),
@@ -103,7 +93,7 @@ impl Flattener<'_> {
         right: &Expr,
         polarity: Polarity,
     ) -> Result<Formula> {
-        for (left, relation, right) in [(left, relation, right), (right, mirrored(relation), left)]
+        for (left, relation, right) in [(left, relation, right), (right, relation.mirrored(), left)]
         {
             if let Expr::Apply(op @ (Op::Abs | Op::Dist), operands) = left
                 && (right.as_const().is_some() || !matches!(relation, Relation::Eq | Relation::Ne))

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::setting::{self, Setting};
+
 /// An encoding in which each value has a literal and each constraint is a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -72,22 +74,6 @@ impl fmt::Display for Family {
     }
 }
 
-/// A row of [`Tuning::TABLE`].
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Setting {
-    /// The name that [`Tuning::set`] takes.
-    pub name: &'static str,
-    /// The value unless set.
-    pub default: u64,
-    /// The smallest value allowed.
-    pub min: u64,
-    /// The largest value allowed.
-    pub max: u64,
-    /// What it does, in one line.
-    pub help: &'static str,
-}
-
 /// The settings of the mixed encodings. [`Tuning::TABLE`] lists them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tuning([u64; 3]);
@@ -120,13 +106,7 @@ impl Tuning {
 
     /// Changes a setting, or says why not.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
-        let position = Tuning::TABLE.iter().position(|option| option.name == name);
-        let position = position.ok_or_else(|| format!("there is no option {name:?}"))?;
-        let (min, max) = (Tuning::TABLE[position].min, Tuning::TABLE[position].max);
-        let number = value.parse().ok().filter(|number| (min..=max).contains(number));
-        self.0[position] =
-            number.ok_or_else(|| format!("{name} must be from {min} to {max}, not {value:?}"))?;
-        Ok(())
+        setting::assign(Tuning::TABLE, &mut self.0, name, value)
     }
 
     /// An instantiation gets a clause if it has fewer supports than this, on other variables

@@ -16,7 +16,7 @@ mod sets;
 mod tests;
 mod writer;
 
-pub use family::{Family, Setting, Tuning};
+pub use family::{Family, Tuning};
 pub use plan::Plan;
 
 /// Why a member of the family did not encode a model.

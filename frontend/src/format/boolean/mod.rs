@@ -19,6 +19,18 @@ const MAX_UNUSED: usize = 1 << 20;
 /// The largest number of a variable, as for CNF.
 const MAX_NUMBER: u32 = karc_solver::Var::MAX_DIMACS;
 
+/// Shows `visit` each line with its number, until it finds a fault.
+fn for_each_line(
+    input: &mut Input,
+    mut visit: impl FnMut(&str, u32) -> Result<()>,
+) -> std::result::Result<(), ReadError> {
+    let mut line = String::new();
+    while input.next_line(&mut line)? {
+        visit(&line, input.line() as u32).map_err(|fault| fault.into_error(input))?;
+    }
+    Ok(())
+}
+
 /// The numbers by which a file knows the variables of its model.
 #[derive(Clone, Debug)]
 pub(super) struct Numbering {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Numbering, check_count, number};
+use super::{Numbering, check_count, for_each_line, number};
 use crate::format::fault::{Fault, Result, integer};
 use crate::format::{Input, ReadError};
 use crate::model::{Condition, Expr, Model, Objective, Op, Origin, Relation, Sense, Sum};
@@ -26,10 +26,7 @@ pub(in crate::format) fn read(
     input: &mut Input,
 ) -> std::result::Result<(Model, Numbering), ReadError> {
     let mut reader = Reader::default();
-    let mut line = String::new();
-    while input.next_line(&mut line)? {
-        reader.line(&line, input.line() as u32).map_err(|fault| fault.into_error(input))?;
-    }
+    for_each_line(input, |line, number| reader.line(line, number))?;
     if !reader.pending.is_empty() {
         let cause = "the file ends inside this statement, before its semicolon";
         return Err(input.invalid(reader.first_line as usize, cause));

@@ -1,6 +1,6 @@
 //! Weighted clauses for MaxSAT: the form with a `p wcnf` header, and the one in use since 2022.
 
-use super::{Numbering, check_count, number, signed_number};
+use super::{Numbering, check_count, for_each_line, number, signed_number};
 use crate::format::fault::{Fault, Result, shown};
 use crate::format::{Input, ReadError};
 use crate::model::{Constraint, Expr, Model, Objective, Op, Origin, Sense};
@@ -38,10 +38,7 @@ pub(in crate::format) fn read(
     input: &mut Input,
 ) -> std::result::Result<(Model, Numbering), ReadError> {
     let mut reader = Reader::default();
-    let mut line = String::new();
-    while input.next_line(&mut line)? {
-        reader.line(&line, input.line() as u32).map_err(|fault| fault.into_error(input))?;
-    }
+    for_each_line(input, |line, number| reader.line(line, number))?;
     if let Some((_, line)) = reader.open {
         return Err(input.invalid(line as usize, "the file ends inside this clause, before its 0"));
     }

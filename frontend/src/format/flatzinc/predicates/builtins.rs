@@ -45,7 +45,7 @@ pub(super) fn test(name: &str, arguments: &[Value]) -> Result<Option<Test>> {
         ("fzn_count", Some(relation), [list, value, bound]) => {
             let value = value.int()?;
             let tests = list.list()?.into_iter().map(|member| (1, member.equals(&value)));
-            return sum(tests, mirrored(relation), bound);
+            return sum(tests, relation.mirrored(), bound);
         }
         _ => match (name, arguments) {
             ("bool_not" | "bool_xor", [a, b]) => Op::Xor.of([a.int()?, b.int()?]),
@@ -76,16 +76,6 @@ fn sum(
 ) -> Result<Option<Test>> {
     let condition = Condition::Compare(relation, bound.int()?);
     Ok(Some(Test::Sum(Sum { terms: terms.collect(), condition })))
-}
-
-fn mirrored(relation: Relation) -> Relation {
-    match relation {
-        Relation::Lt => Relation::Gt,
-        Relation::Le => Relation::Ge,
-        Relation::Ge => Relation::Le,
-        Relation::Gt => Relation::Lt,
-        symmetric => symmetric,
-    }
 }
 
 /// A predicate that makes one argument a function of the others.
