@@ -1,8 +1,10 @@
 //! What every subcommand runs inside: limits, signals, the report on standard output, and the exit.
 
+mod answer;
 mod limits;
 mod memory;
 mod output;
+mod printing;
 mod report;
 
 use std::io::Write;
@@ -15,9 +17,10 @@ use karc_frontend::format::{Format, Input, ReadError};
 use karc_frontend::solve::SolveError;
 use karc_solver::Stop;
 
+pub(crate) use self::answer::{Printable, Verdict};
 pub(crate) use self::limits::Limits;
 pub(crate) use self::output::{Output, Stdout, exit, refuse_same_file};
-pub(crate) use self::report::{Printable, Report, Verdict};
+pub(crate) use self::report::Report;
 
 /// The options that all subcommands share.
 #[derive(Args, Debug)]

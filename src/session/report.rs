@@ -1,64 +1,20 @@
-//! Everything that goes to standard output: competition lines, or one JSON object.
+//! Everything that goes to standard output, from any thread.
 //!
 //! The report always knows the best answer so far, so that either the main thread or the watchdog
 //! can end the run. Whichever comes first exits while it holds the lock: there is one `s` line.
 
 use std::convert::Infallible;
 use std::fmt::Display;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
 
 use karc_frontend::format::printable;
 use serde_json::Value;
 
-use super::output::{Stdout, exit};
+use super::answer::{Printable, Verdict};
+use super::output::exit;
+use super::printing::State;
 use super::{limits, memory};
-
-/// Entries of a list are flushed one by one at first, and later in batches this far apart.
-const EAGER_ENTRIES: u64 = 1000;
-const FLUSH_INTERVAL: Duration = Duration::from_millis(20);
-
-/// A solution, or another part of an answer, in both output forms.
-pub(crate) trait Printable {
-    /// Writes whole lines, each with its prefix.
-    fn text(&self, out: &mut dyn Write) -> io::Result<()>;
-    /// Writes one JSON value.
-    fn json(&self, out: &mut dyn Write) -> io::Result<()>;
-}
-
-/// The `s` line and the exit status.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
-    Satisfiable,
-    Unsatisfiable,
-    Optimum,
-    Unknown,
-    Unsupported,
-    /// A file was to be written and was not. A script must not go on as if it had been.
-    Unfinished,
-    Verified,
-    NotVerified,
-}
-
-impl Verdict {
-    pub(crate) fn name(self) -> &'static str {
-        self.line_and_status().0
-    }
-
-    fn line_and_status(self) -> (&'static str, u8) {
-        match self {
-            Verdict::Satisfiable => ("SATISFIABLE", 10),
-            Verdict::Unsatisfiable => ("UNSATISFIABLE", 20),
-            Verdict::Optimum => ("OPTIMUM FOUND", 30),
-            Verdict::Unknown => ("UNKNOWN", 0),
-            Verdict::Unsupported => ("UNSUPPORTED", 1),
-            Verdict::Unfinished => ("UNKNOWN", 1),
-            Verdict::Verified => ("VERIFIED", 0),
-            Verdict::NotVerified => ("NOT VERIFIED", 1),
-        }
-    }
-}
 
 /// The process's standard output.
 pub(crate) struct Report {
@@ -67,40 +23,9 @@ pub(crate) struct Report {
     state: Mutex<State>,
 }
 
-struct State {
-    out: BufWriter<Box<dyn Write + Send>>,
-    json: bool,
-    quiet: bool,
-    /// What a stop would answer now.
-    fallback: Verdict,
-    /// The name and content of what accompanies the answer, if not given to `finish`.
-    kept: Option<(&'static str, Box<dyn Printable + Send>)>,
-    /// Enumerated solutions, if this run enumerates.
-    found: Option<u64>,
-    /// Entries of the list that is being streamed, and when they were last flushed.
-    entries: u64,
-    flushed: Duration,
-    /// The members of the JSON object that follow the status.
-    members: serde_json::Map<String, Value>,
-    statistics: Vec<(&'static str, u64)>,
-    cost: Option<i128>,
-}
-
 impl Report {
     pub(super) fn new(quiet: bool, verbose: bool, json: bool) -> &'static Report {
-        let state = Mutex::new(State {
-            out: BufWriter::with_capacity(1 << 16, Box::new(Stdout)),
-            json,
-            quiet: quiet || json,
-            fallback: Verdict::Unknown,
-            kept: None,
-            found: None,
-            entries: 0,
-            flushed: Duration::ZERO,
-            members: serde_json::Map::new(),
-            statistics: Vec::new(),
-            cost: None,
-        });
+        let state = Mutex::new(State::new(quiet, json));
         Box::leak(Box::new(Report { verbose, is_json: json, state }))
     }
 
@@ -277,127 +202,5 @@ impl Report {
             }
             state.exit(0)
         })
-    }
-}
-
-/// A number of solutions in decimal, and whether that is all of them.
-type Count = (String, bool);
-
-impl State {
-    fn partial_count(&self) -> Option<Count> {
-        self.found.map(|found| (found.to_string(), false))
-    }
-
-    fn comment(&mut self, text: impl Display) -> io::Result<()> {
-        if self.quiet {
-            return Ok(());
-        }
-        writeln!(self.out, "c {}", printable(&text.to_string()))
-    }
-
-    fn datum(&mut self, name: &str, value: impl Into<Value> + Display) -> io::Result<()> {
-        if self.json {
-            self.members.insert(name.to_owned(), value.into());
-            return Ok(());
-        }
-        writeln!(self.out, "d {} {value}", name.to_uppercase().replace('_', " "))
-    }
-
-    fn cost(&mut self, cost: i128) -> io::Result<()> {
-        self.cost = Some(cost);
-        if self.json {
-            return Ok(());
-        }
-        writeln!(self.out, "o {cost}")?;
-        self.out.flush()
-    }
-
-    fn entry(&mut self, list: &str, entry: &dyn Printable) -> io::Result<()> {
-        match (self.json, self.entries) {
-            (false, _) => entry.text(&mut self.out)?,
-            (true, 0) => {
-                write!(self.out, "{{\"{list}\":[").and_then(|()| entry.json(&mut self.out))?
-            }
-            (true, _) => write!(self.out, ",").and_then(|()| entry.json(&mut self.out))?,
-        }
-        self.entries += 1;
-        let now = limits::elapsed();
-        if self.entries <= EAGER_ENTRIES || now >= self.flushed + FLUSH_INTERVAL {
-            self.flushed = now;
-            self.out.flush()?;
-        }
-        Ok(())
-    }
-
-    fn finish(
-        &mut self,
-        verdict: Verdict,
-        solution: Option<&dyn Printable>,
-        count: Option<Count>,
-    ) -> io::Result<Infallible> {
-        let (line, status) = verdict.line_and_status();
-        let kept = self.kept.take();
-        let kept = kept.as_ref().map(|(name, kept)| (*name, &**kept as &dyn Printable));
-        let attached = solution.map(|solution| ("solution", solution)).or(kept);
-        if self.json {
-            self.write_json(Some(line), attached, count)?;
-            return self.exit(status);
-        }
-        writeln!(self.out, "s {line}")?;
-        if let Some((_, attached)) = attached {
-            attached.text(&mut self.out)?;
-        }
-        if let Some((count, complete)) = count {
-            writeln!(self.out, "d FOUND SOLUTIONS {count}")?;
-            if complete {
-                writeln!(self.out, "d COMPLETE EXPLORATION")?;
-            }
-        }
-        let seconds = limits::elapsed().as_secs_f64();
-        for (name, value) in std::mem::take(&mut self.statistics) {
-            let (name, rate) = (format!("{name}:"), value as f64 / seconds);
-            self.comment(format_args!("{name:<28} {value:>14} {rate:>14.0} per second"))?;
-        }
-        self.comment(format_args!("{:<28} {seconds:>14.2}", "seconds:"))?;
-        self.comment(format_args!("{:<28} {:>14.1}", "peak MB:", memory::peak_megabytes()))?;
-        self.exit(status)
-    }
-
-    fn write_json(
-        &mut self,
-        status: Option<&str>,
-        attached: Option<(&str, &dyn Printable)>,
-        count: Option<Count>,
-    ) -> io::Result<()> {
-        let out = &mut self.out;
-        out.write_all(if self.entries > 0 { b"]," } else { b"{" })?;
-        if let Some(status) = status {
-            write!(out, "\"status\":\"{status}\",")?;
-        }
-        if let Some((count, complete)) = count {
-            write!(out, "\"count\":{count},\"complete\":{complete},")?;
-        }
-        if let Some(cost) = self.cost {
-            write!(out, "\"cost\":{cost},")?;
-        }
-        if let Some((name, attached)) = attached {
-            write!(out, "\"{name}\":")?;
-            attached.json(out)?;
-            write!(out, ",")?;
-        }
-        if !self.statistics.is_empty() {
-            let figures = self.statistics.drain(..).map(|(name, value)| (name, Value::from(value)));
-            self.members.insert("statistics".to_owned(), figures.collect());
-        }
-        for (name, value) in &self.members {
-            write!(out, "\"{name}\":{value},")?;
-        }
-        let (seconds, megabytes) = (limits::elapsed().as_secs_f64(), memory::peak_megabytes());
-        writeln!(out, "\"seconds\":{seconds:.3},\"peak_megabytes\":{megabytes:.1}}}")
-    }
-
-    fn exit(&mut self, status: u8) -> io::Result<Infallible> {
-        self.out.flush()?;
-        exit(status)
     }
 }
