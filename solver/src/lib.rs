@@ -29,6 +29,7 @@ mod simplified;
 mod simplify;
 mod solver;
 mod statistics;
+mod status;
 mod stop;
 mod store;
 
@@ -37,6 +38,7 @@ pub use options::{OptionError, OptionInfo, Options};
 pub use proof::ProofFormat;
 pub use share::ClauseBatch;
 pub use simplified::{Reconstruction, Simplified};
-pub use solver::{Solver, Status};
+pub use solver::Solver;
 pub use statistics::{Progress, Statistics};
+pub use status::Status;
 pub use stop::Stop;

@@ -5,24 +5,9 @@ use std::io::{self, Write};
 use crate::engine::Engine;
 use crate::proof::Proof;
 use crate::store::TRUE;
-use crate::{ClauseBatch, Lit, Options, Progress, ProofFormat, Statistics, Stop, Var, parallel};
-
-/// The answer to a solve call.
-///
-/// ```
-/// use karc_solver::{Solver, Status};
-///
-/// assert_eq!(Solver::new().solve(), Status::Satisfiable);
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Status {
-    /// There is a model, which [`Solver::value`] reads.
-    Satisfiable,
-    /// There is none under the assumptions, of which [`Solver::failed`] names enough.
-    Unsatisfiable,
-    /// A [`Stop`], a budget or an error in writing the proof ended the call first.
-    Unknown,
-}
+use crate::{
+    ClauseBatch, Lit, Options, Progress, ProofFormat, Statistics, Status, Stop, Var, parallel,
+};
 
 /// An incremental SAT solver.
 ///
@@ -322,6 +307,7 @@ impl Solver {
     }
 
     /// The options in force.
+    #[expect(clippy::misnamed_getters, reason = "`options` holds a worker's variation on them")]
     pub fn options(&self) -> &Options {
         &self.engine.given_options
     }

@@ -262,7 +262,7 @@ fn arrange(
 
 /// The elimination of a model and its number of solutions, if the model is narrow enough for that
 /// to be quick. Finding out that it is not takes a few tenths of a second at most.
-pub fn count_if_narrow(model: &Model, stop: &Stop) -> Option<(Elimination, BigUint)> {
+pub(crate) fn count_if_narrow(model: &Model, stop: &Stop) -> Option<(Elimination, BigUint)> {
     let options = EliminateOptions { stop: stop.clone(), ..EliminateOptions::default() };
     let mut elimination = Elimination::run(model, &options, true).ok()?;
     let count = elimination.count().ok()?;

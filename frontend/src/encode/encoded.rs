@@ -5,11 +5,8 @@ use karc_solver::Lit;
 use super::emit::{Cnf, CostCircuit, Emitter, Meter, Policy, TRUE, Views};
 use super::error::{EncodeError, Failure};
 use super::flat::{Comparison, Linear, Sign, Term, floor_div};
-use super::{ClauseSink, Encoding, Report, Value, ValueMap};
+use super::{ClauseSink, Encoding, Ladder, Report, Value, ValueMap};
 use crate::model::VarId;
-
-/// Literals with positive weights, of which each implies those before it.
-pub(crate) type Ladder = Vec<(i128, Lit)>;
 
 /// What remains of a model once its clauses are in a sink.
 ///
@@ -135,7 +132,7 @@ impl Encoded {
     }
 
     /// The literals of the model's variables that are true under `values`: phases for the solver.
-    pub fn suggest(&self, values: &[i64]) -> Vec<Lit> {
+    pub(crate) fn suggest(&self, values: &[i64]) -> Vec<Lit> {
         let mut lits = Vec::new();
         for (index, &value) in values.iter().enumerate() {
             if let Some((var, value)) = self.underlying(VarId::new(index), value) {
@@ -147,7 +144,7 @@ impl Encoded {
 
     /// Appends assumptions that give `var` a value that it has in some solution. A variable that
     /// presolve has replaced by a sum of others gets none.
-    pub fn fix(&self, var: VarId, value: i64, assumptions: &mut Vec<Lit>) {
+    pub(crate) fn fix(&self, var: VarId, value: i64, assumptions: &mut Vec<Lit>) {
         if let Some((var, value)) = self.underlying(var, value) {
             self.views.literals_at(var, value, false, assumptions);
         }

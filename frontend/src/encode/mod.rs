@@ -38,10 +38,11 @@ mod value_map;
 
 pub use driver::encode;
 pub use encoded::Encoded;
-pub(crate) use encoded::Ladder;
 pub use error::EncodeError;
 pub use options::{EncodeOptions, Encoding};
 pub use report::{Report, ReportRow};
-pub use sink::{ClauseSink, DirectSink, Size, SizeCounter};
-pub use totalizer::Totalizer;
+pub(crate) use sink::DirectSink;
+pub use sink::{ClauseSink, Size, SizeCounter};
+pub(crate) use totalizer::Totalizer;
+pub(crate) use value_map::Ladder;
 pub use value_map::{Value, ValueMap};

@@ -87,7 +87,7 @@ impl ClauseSink for SizeCounter {
 }
 
 /// What the encoder offers to the k-AC encodings, which work on the model's own variables.
-pub trait DirectSink: ClauseSink {
+pub(crate) trait DirectSink: ClauseSink {
     /// One literal, on a variable of its own, for each value of the domain of `var`, in increasing
     /// order. Exactly one is true, and unit propagation knows it. Repeated calls agree.
     fn direct(&mut self, var: crate::model::VarId) -> Vec<Lit>;

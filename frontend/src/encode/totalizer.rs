@@ -7,7 +7,7 @@ use super::ClauseSink;
 
 /// Counts true literals in unary. No clause is written until a count is asked for.
 #[derive(Clone, Debug)]
-pub struct Totalizer {
+pub(crate) struct Totalizer {
     inputs: usize,
     /// The literals for "at least 1", "at least 2" and so on, as far as they have been made.
     outputs: Vec<Lit>,
@@ -16,7 +16,7 @@ pub struct Totalizer {
 
 impl Totalizer {
     /// A counter of `inputs`.
-    pub fn new(inputs: &[Lit]) -> Totalizer {
+    pub(crate) fn new(inputs: &[Lit]) -> Totalizer {
         if inputs.len() <= 1 {
             return Totalizer { inputs: inputs.len(), outputs: inputs.to_vec(), halves: None };
         }
@@ -26,18 +26,13 @@ impl Totalizer {
     }
 
     /// The number of inputs.
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.inputs
-    }
-
-    /// Whether there are no inputs.
-    pub fn is_empty(&self) -> bool {
-        self.inputs == 0
     }
 
     /// A literal that is true if at least `count` inputs are. Panics unless `count` is from 1 to
     /// [`len`](Totalizer::len).
-    pub fn at_least(&mut self, sink: &mut dyn ClauseSink, count: usize) -> Lit {
+    pub(crate) fn at_least(&mut self, sink: &mut dyn ClauseSink, count: usize) -> Lit {
         assert!((1..=self.inputs).contains(&count), "{count} of {} inputs", self.inputs);
         self.extend(sink, count);
         self.outputs[count - 1]

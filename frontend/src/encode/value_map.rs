@@ -7,6 +7,9 @@ use karc_solver::{Lit, Var};
 
 use crate::model::VarId;
 
+/// Literals with positive weights, of which each implies those before it.
+pub(crate) type Ladder = Vec<(i128, Lit)>;
+
 /// An integer as a constant plus the weights of some literals. Every view has this form: a direct
 /// literal weighs its distance from the least value, an order literal its step, a bit its power of 2.
 ///

@@ -85,6 +85,7 @@ impl From<Literal> for Expr {
 
 /// What a computed value must satisfy.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Condition {
     /// The value, on the left, stands in this relation to the expression.
     Compare(Relation, Expr),

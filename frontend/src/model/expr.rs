@@ -70,6 +70,7 @@ impl Relation {
 /// Evaluation is eager: an undefined operand, even in the branch that an `If` does not take, makes
 /// the whole expression undefined and its constraint false.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Op {
     /// `-a`
     Neg,
@@ -123,7 +124,7 @@ pub enum Op {
 
 impl Op {
     /// Every operator.
-    pub const ALL: [Op; 24] = {
+    pub(crate) const ALL: [Op; 24] = {
         use Op::*;
         [
             Neg, Abs, Add, Sub, Mul, Div, Mod, Pow, Min, Max, Dist, Lt, Le, Ge, Gt, Eq, Ne, Not,
@@ -171,6 +172,7 @@ impl Op {
 ///
 /// The arithmetic operators of Rust build expressions, and `!`, `&` and `|` build logical ones.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Expr {
     /// A constant.
     Const(i64),

@@ -5,6 +5,7 @@
 
 mod batch;
 pub(crate) mod bits;
+mod complement;
 mod distinct;
 mod meter;
 #[cfg(test)]

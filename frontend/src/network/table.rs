@@ -1,8 +1,6 @@
 //! Tables over value indices.
 
-use std::ops::{ControlFlow, Range};
-
-use super::{Meter, Stopped, Walk};
+use std::ops::Range;
 
 /// The cell that matches every value of its column.
 pub(crate) const STAR: u32 = u32::MAX;
@@ -192,68 +190,9 @@ impl Table {
         })
     }
 
-    /// The indices of all rows, where a [`Walk`] starts.
+    /// The indices of all rows, where a [`Walk`](super::Walk) starts.
     pub(crate) fn all_rows(&self) -> Vec<u32> {
         (0..self.len as u32).collect()
-    }
-
-    /// The same relation without stars and listed as asked, unless that takes over `max_rows`.
-    pub(crate) fn expanded(
-        &self,
-        listed: Listed,
-        max_rows: usize,
-        meter: &mut Meter,
-    ) -> Result<Option<Table>, Stopped> {
-        meter.tick(self.cells.len())?;
-        let inside = listed == self.listed;
-        if inside && !self.starred {
-            return Ok(Some(self.clone()));
-        }
-        let columns: Vec<usize> = (0..self.arity()).collect();
-        let least = match inside {
-            true => self.rows().map(|row| self.volume(row, &columns)).fold(0.0, f64::max),
-            false => self.space() - self.covered(),
-        };
-        if least > max_rows as f64 {
-            return Ok(None);
-        }
-        let mut result = Table::empty(self.sizes.clone(), listed);
-        let visit = |depth: usize, cube: &mut [u32], rows: &[u32]| {
-            if depth == columns.len() && rows.is_empty() != inside {
-                result.push(cube);
-            }
-            if result.len > max_rows || meter.tick(4 + rows.len()).is_err() {
-                return ControlFlow::Break(());
-            }
-            let barren = if inside { rows.is_empty() } else { self.fills(rows, &columns[depth..]) };
-            ControlFlow::Continue(!barren)
-        };
-        let flow = Walk::default().run(self, &self.all_rows(), &columns, &mut self.blank(), visit);
-        meter.tick(0)?;
-        Ok(flow.is_continue().then_some(result))
-    }
-
-    /// The same relation listed the other way round, in disjoint rows that end in stars.
-    ///
-    /// Each new row branches off the trie of the old ones. Without stars in `self` there are
-    /// therefore at most `len * arity * size` of them, however large the space is.
-    pub(crate) fn short_complement(&self, max_rows: usize) -> Option<Table> {
-        let columns: Vec<usize> = (0..self.arity()).collect();
-        let mut result = Table::empty(self.sizes.clone(), self.listed.opposite());
-        // Overlapping stars can make the walk long without adding a row.
-        let mut steps = max_rows.saturating_mul(self.arity() + 1);
-        let visit = |depth: usize, cube: &mut [u32], rows: &[u32]| {
-            if rows.is_empty() {
-                result.push(cube);
-            }
-            if result.len > max_rows || steps == 0 {
-                return ControlFlow::Break(());
-            }
-            steps -= 1;
-            ControlFlow::Continue(!rows.is_empty() && !self.fills(rows, &columns[depth..]))
-        };
-        let flow = Walk::default().run(self, &self.all_rows(), &columns, &mut self.blank(), visit);
-        flow.is_continue().then_some(result)
     }
 
     /// The row that matches everything.

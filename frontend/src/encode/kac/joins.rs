@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::plan::{Budget, Item, Overrun, Part};
+use super::budget::{Budget, Item, Overrun, Part};
 use super::scheme::Scheme;
 use super::sets::Neighbourhoods;
 use crate::network::{Join, Listed, Meter, Network, Relation, Table, binomial};

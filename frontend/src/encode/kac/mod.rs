@@ -4,6 +4,7 @@
 //! constraint implies one of its supports on the other variables. The choice of k, and of the
 //! relations that get such clauses, decides which local consistency unit propagation enforces.
 
+mod budget;
 mod clauses;
 mod family;
 mod joins;
@@ -17,7 +18,7 @@ mod tests;
 mod writer;
 
 pub use family::{Family, Tuning};
-pub use plan::Plan;
+pub(crate) use plan::Plan;
 
 /// Why a member of the family did not encode a model.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,125 +1,41 @@
 //! Decides how each constraint is encoded and adds up the size, before any clause is written.
 
-use std::sync::Arc;
-
 use karc_solver::Stop;
-use rustc_hash::FxHashMap;
 
+use super::budget::{Budget, Item, Overrun, Part};
 use super::pc::{self, Block};
 use super::scheme::Scheme;
 use super::writer::Writer;
 use super::{Family, Refusal, Tuning, joins};
 use crate::encode::DirectSink;
 use crate::model::{Constraint, Model, VarId};
-use crate::network::{Cliques, Limits, Meter, Network, Relation, Stopped, Table};
+use crate::network::{Cliques, Limits, Meter, Network};
 
 /// What saying that a variable takes exactly one value costs, for each value.
 const LITERALS_PER_VALUE: f64 = 6.0;
 
 /// A model's encoding under one member of the family, known to fit and ready to be written.
-pub struct Plan {
+pub(crate) struct Plan {
     variables: usize,
     items: Vec<Item>,
     blocks: Vec<Block>,
     tuning: Tuning,
     left_out: Vec<usize>,
-    literals: u64,
+    /// The estimated number of literals, the variables' own clauses included.
+    pub(super) literals: u64,
     stop: Stop,
-}
-
-/// A table and the way to encode it.
-pub(super) struct Item {
-    relation: Relation,
-    /// The model's constraint, unless this is a join.
-    source: Option<usize>,
-    scheme: Scheme,
-}
-
-/// What a refusal names.
-#[derive(Clone)]
-pub(super) enum Part {
-    Variable(usize),
-    Constraint(usize),
-    Set(Vec<usize>),
-}
-
-/// A [`Refusal`] that has no names yet.
-pub(super) enum Overrun {
-    Stopped,
-    TooLarge { part: Part, literals: f64 },
-}
-
-impl From<Stopped> for Overrun {
-    fn from(_: Stopped) -> Overrun {
-        Overrun::Stopped
-    }
-}
-
-/// The literals planned so far.
-pub(super) struct Budget<'a> {
-    pub(super) limit: f64,
-    total: f64,
-    tuning: &'a Tuning,
-    known: FxHashMap<(*const Table, Scheme), Prepared>,
-}
-
-struct Prepared {
-    /// Keeps the address of the key taken.
-    _original: Arc<Table>,
-    table: Arc<Table>,
-    literals: f64,
-}
-
-impl Budget<'_> {
-    pub(super) fn left(&self) -> f64 {
-        self.limit - self.total
-    }
-
-    fn spend(&mut self, literals: f64, part: impl FnOnce() -> Part) -> Result<(), Overrun> {
-        self.total += literals;
-        if self.total <= self.limit {
-            return Ok(());
-        }
-        Err(Overrun::TooLarge { part: part(), literals: self.total })
-    }
-
-    pub(super) fn item(
-        &mut self,
-        Relation { scope, table }: &Relation,
-        source: Option<usize>,
-        scheme: Scheme,
-        meter: &mut Meter,
-    ) -> Result<Item, Overrun> {
-        meter.tick(16)?;
-        let key = (Arc::as_ptr(table), scheme);
-        let (prepared, literals) = match self.known.get(&key) {
-            Some(known) => (known.table.clone(), known.literals),
-            None => {
-                let prepared = scheme.prepare(table, meter)?;
-                let literals = scheme.estimate(&prepared, self.tuning);
-                if Arc::strong_count(table) > 1 {
-                    let (_original, table) = (table.clone(), prepared.clone());
-                    self.known.insert(key, Prepared { _original, table, literals });
-                }
-                (prepared, literals)
-            }
-        };
-        self.spend(literals, || source.map_or_else(|| Part::Set(scope.clone()), Part::Constraint))?;
-        Ok(Item { relation: Relation::new(scope.clone(), prepared), source, scheme })
-    }
 }
 
 impl Plan {
     /// Tabulates the model's constraints, and refuses if their encoding would pass `max_literals`.
-    pub fn new(
+    pub(crate) fn new(
         model: &Model,
         family: Family,
         tuning: &Tuning,
         max_literals: u64,
         stop: &Stop,
     ) -> Result<Plan, Refusal> {
-        let limit = max_literals as f64;
-        let mut budget = Budget { limit, total: 0.0, tuning, known: FxHashMap::default() };
+        let mut budget = Budget::new(max_literals, tuning);
         let mut plan = Plan {
             variables: model.domains().len(),
             items: Vec::new(),
@@ -191,17 +107,13 @@ impl Plan {
     }
 
     /// The constraints that are too large to tabulate, and that [`Plan::emit`] does not write.
-    pub fn left_out(&self) -> &[usize] {
+    pub(crate) fn left_out(&self) -> &[usize] {
         &self.left_out
     }
 
-    /// The estimated number of literals, the variables' own clauses included.
-    pub fn literals(&self) -> u64 {
-        self.literals
-    }
-
     /// Writes the clauses. It fails only if it is stopped.
-    pub fn emit(&self, sink: &mut dyn DirectSink) -> Result<(), Refusal> {
+    pub(crate) fn emit(&self, sink: &mut dyn DirectSink) -> Result<(), Refusal> {
+        log::debug!("writing about {} literals for the tables", self.literals);
         let mut writer = Writer::new(sink, self.variables, Meter::new(&self.stop));
         for Item { relation, source, scheme } in &self.items {
             let method = if source.is_some() { scheme.name(relation.scope.len()) } else { "join" };

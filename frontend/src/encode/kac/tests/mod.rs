@@ -57,7 +57,7 @@ impl Formula {
             view_clauses: Vec::new(),
             clauses: Vec::new(),
             variables: 0,
-            estimate: plan.literals(),
+            estimate: plan.literals,
         };
         for domain in model.domains() {
             let view: Vec<Lit> = domain.values().map(|_| formula.new_var().positive()).collect();
