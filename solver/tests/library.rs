@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::mpsc::channel;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use karc_solver::{ClauseBatch, Lit, Options, ProofFormat, Solver, Status, Stop, Var};
 use rand::seq::SliceRandom;
@@ -241,6 +241,26 @@ fn copies_share_over_common_variables_only() {
     let mut pupil = teacher.split().remove(0);
     assert_eq!((teacher.solve(), pupil.solve()), (Status::Unsatisfiable, Status::Unsatisfiable));
     assert!(pupil.statistics().imported > 0);
+}
+
+#[test]
+fn every_workers_strategy_gets_to_an_answer() {
+    let intervals = ["reorder", "mode", "rephase", "reduce", "random", "probe", "eliminate"];
+    let mut options = Options::default();
+    intervals.iter().for_each(|name| options.set(&format!("{name}_interval"), "20").unwrap());
+    for (name, value) in [("threads", "13"), ("counting_effort", "0"), ("share_glue", "0")] {
+        options.set(name, value).unwrap();
+    }
+    for worker in 0..12 {
+        let mut solver = Solver::with_options(options.clone());
+        add_disguised(&mut solver, pigeons(7, 6, false));
+        solver.set_conflict_budget(Some(10));
+        assert_eq!(solver.solve(), Status::Unknown);
+        let mut copy = solver.split().swap_remove(worker);
+        // A worker that goes round in circles counts no conflicts, and perhaps no ticks.
+        copy.set_stop(Stop::new().with_deadline(Instant::now() + Duration::from_secs(60)));
+        assert_eq!(copy.solve(), Status::Unsatisfiable);
+    }
 }
 
 #[test]

@@ -47,6 +47,14 @@ pub(crate) struct Search {
     decisions_before: u64,
 }
 
+/// In conflicts. An interval of 0 means never.
+fn next_reordering(stats: &Statistics, options: &Options) -> u64 {
+    match options.reorder_interval {
+        0 => u64::MAX,
+        interval => stats.conflicts + gap(interval, stats.reorderings, 0),
+    }
+}
+
 impl Search {
     pub(crate) fn new(options: &Options) -> Self {
         let mut search = Self {
@@ -60,11 +68,7 @@ impl Search {
             rephase: rephase::Rephase::new(options),
             bursts: decide::Bursts::new(options),
             bandit: Default::default(),
-            reorder_at: if options.reorder_interval > 0 {
-                options.reorder_interval
-            } else {
-                u64::MAX
-            },
+            reorder_at: next_reordering(&Statistics::default(), options),
             recent: Default::default(),
             decisions_before: 0,
         };
@@ -80,6 +84,7 @@ impl Search {
             .entries_mut()
             .iter_mut()
             .for_each(|phase| *phase = phases::Phase { hint: phase.hint, ..Default::default() });
+        self.reorder_at = next_reordering(stats, options);
         self.mode.change(stats, options);
         self.enter_mode(stats, options);
     }
@@ -232,8 +237,7 @@ impl Search {
     pub(crate) fn reorder(&mut self, store: &mut Store, options: &Options) {
         self.return_to_root(store);
         self.order.reorder(store);
-        self.reorder_at =
-            store.stats.conflicts + gap(options.reorder_interval, store.stats.reorderings, 0);
+        self.reorder_at = next_reordering(&store.stats, options);
     }
 
     #[inline]
