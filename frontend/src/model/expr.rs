@@ -160,6 +160,12 @@ impl Op {
         matches!(self, Lt | Le | Ge | Gt | Eq | Ne | Not | And | Or | Xor | Iff | Imp)
     }
 
+    /// The comparison that the operator makes of two operands, if it is one.
+    pub(crate) fn relation(self) -> Option<Relation> {
+        use Relation::*;
+        [Lt, Le, Ge, Gt, Eq, Ne].into_iter().find(|relation| relation.op() == self)
+    }
+
     /// Applies the operator. Panics unless it [takes](Op::takes) that many operands.
     pub fn of(self, operands: impl IntoIterator<Item = impl Into<Expr>>) -> Expr {
         let operands: Arc<[Expr]> = operands.into_iter().map(Into::into).collect();

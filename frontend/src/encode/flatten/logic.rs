@@ -8,11 +8,6 @@ use super::{Flattener, Result};
 use crate::encode::flat::{Atom, Linear, Primitive, Term};
 use crate::model::{Condition, Domain, Expr, Op, Relation};
 
-fn relation(op: Op) -> Option<Relation> {
-    use Relation::*;
-    [Lt, Le, Ge, Gt, Eq, Ne].into_iter().find(|relation| relation.op() == op)
-}
-
 /// A [`Condition`] whose operand is flattened.
 pub(super) enum Target {
     Compare(Relation, Linear),
@@ -39,7 +34,7 @@ impl Flattener<'_> {
             }
             _ => return self.comparison(expr, Relation::Ne, &Expr::Const(0), polarity),
         };
-        if let (Some(relation), [left, right]) = (relation(op), operands) {
+        if let (Some(relation), [left, right]) = (op.relation(), operands) {
             return self.comparison(left, relation, right, polarity);
         }
         let opposite = polarity.flipped_if(true);
