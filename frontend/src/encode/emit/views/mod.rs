@@ -4,19 +4,16 @@
 //! what was asked of each variable, completes the view that suits it best as its *base*, and defines
 //! every other literal from that one. Literals asked for later are linked in the same way.
 
+mod link;
+
 use std::collections::BTreeMap;
 
 use karc_solver::Lit;
 
-use super::cnf::{Cnf, FALSE, TRUE, constant};
+use super::cnf::{Cnf, TRUE, constant};
 use crate::encode::flat::{Atom, Domains, Num};
 use crate::encode::{Encoding, Value};
 use crate::model::{Domain, VarId};
-
-/// A domain of up to so many values is cheap enough in unary, however few literals are in use.
-const ALWAYS_UNARY: u64 = 256;
-/// A literal defined on the bits costs about as much as this many values in unary.
-const SPARSE: u64 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Base {
@@ -182,99 +179,6 @@ impl Views {
         }
     }
 
-    /// Writes the clauses that give every literal made so far its meaning.
-    pub(crate) fn link(&mut self, cnf: &mut Cnf) {
-        for var in std::mem::take(&mut self.queue) {
-            if cnf.check().is_ok() {
-                self.link_variable(cnf, var);
-            }
-            self.integer(var).queued = false;
-        }
-    }
-
-    fn choose_base(&mut self, var: VarId) -> Base {
-        let (domain, encoding) = (self.domains[var].clone(), self.encoding);
-        let int = self.integer(var);
-        // The bounds next to the ends double as direct literals.
-        let second = domain.at_or_above(domain.min() + 1);
-        let is_ordered = int.at_least.keys().any(|&v| Some(v) != second && v != domain.max());
-        let used = (int.at_least.len() + int.is.len()) as u64;
-        let prefers_bits = used == 0 || !int.bits.is_empty() || domain.size() > ALWAYS_UNARY;
-        match (int.base, encoding) {
-            (Some(base @ (Base::Order | Base::Log)), _) => base,
-            (None, Encoding::Order) => Base::Order,
-            (None, Encoding::Log) => Base::Log,
-            (None, _) if prefers_bits && used * SPARSE < domain.size() => Base::Log,
-            (None, _) if is_ordered || int.is.is_empty() => Base::Order,
-            _ if is_ordered => Base::Order,
-            _ => Base::Direct,
-        }
-    }
-
-    fn link_variable(&mut self, cnf: &mut Cnf, var: VarId) {
-        let (base, domain) = (self.choose_base(var), self.domains[var].clone());
-        if self.integer(var).base.replace(base) != Some(base) {
-            match base {
-                Base::Direct => {
-                    let lits: Vec<Lit> =
-                        domain.values().map(|v| self.lit(cnf, Atom::Is(var, v))).collect();
-                    cnf.add(lits.iter().copied());
-                    cnf.at_most_one(TRUE, &lits);
-                }
-                Base::Order => {
-                    let mut below = TRUE;
-                    for value in domain.values().skip(1) {
-                        let lit = self.lit(cnf, Atom::AtLeast(var, value));
-                        cnf.add([!lit, std::mem::replace(&mut below, lit)]);
-                    }
-                    let int = self.integer(var);
-                    int.unlinked = int.is.keys().map(|&value| Atom::Is(var, value)).collect();
-                }
-                Base::Log => {
-                    self.binary(cnf, var);
-                    keep_in_domain(cnf, &self.integer(var).bits, &domain);
-                }
-            }
-        }
-        let int = self.integer(var);
-        for atom in std::mem::take(&mut int.unlinked) {
-            match (base, atom) {
-                (Base::Order, Atom::Is(_, value)) => {
-                    let mut bounds = int.at_least.range(value..).map(|(_, &lit)| lit);
-                    let (at_least, above) =
-                        (bounds.next().unwrap_or(TRUE), bounds.next().unwrap_or(FALSE));
-                    define_conjunction(cnf, int.is[&value], &[at_least, !above]);
-                }
-                (Base::Log, _) => int.define_on_bits(cnf, atom, origin(&domain)),
-                _ => {}
-            }
-        }
-        if base != Base::Log
-            && !int.bits.is_empty()
-            && !std::mem::replace(&mut int.bits_linked, true)
-        {
-            self.define_bits(cnf, var, base);
-        }
-    }
-
-    /// Each run of values that agree on a bit sets it. In the direct view a run is one value.
-    fn define_bits(&mut self, cnf: &mut Cnf, var: VarId, base: Base) {
-        let origin = origin(&self.domains[var]);
-        let values: Vec<i64> = self.domains[var].values().collect();
-        for (position, bit) in self.integer(var).bits.clone().into_iter().enumerate() {
-            let is_set = |value: i64| has_bit(value - origin, position);
-            for run in values.chunk_by(|&a, &b| base == Base::Order && is_set(a) == is_set(b)) {
-                let (low, high) = (run[0], run[run.len() - 1]);
-                let inside = match base {
-                    Base::Order => [Atom::AtLeast(var, low), Atom::Below(var, high + 1)],
-                    _ => [Atom::Is(var, low), Atom::TRUE],
-                };
-                let [first, second] = inside.map(|atom| self.lit(cnf, atom));
-                cnf.add([!first, !second, signed(bit, is_set(low))]);
-            }
-        }
-    }
-
     /// A [required](Views::require) and linked variable in terms of the literals of its base.
     pub(crate) fn value(&self, var: VarId) -> Value {
         let domain = &self.domains[var];
@@ -319,62 +223,6 @@ impl Views {
         } else if int.base == Some(Base::Order) {
             let bounds = [Atom::AtLeast(var, value), Atom::Below(var, value + 1)];
             out.extend(bounds.into_iter().filter_map(|atom| self.existing(atom)));
-        }
-    }
-}
-
-impl Integer {
-    fn define_on_bits(&self, cnf: &mut Cnf, atom: Atom, origin: i64) {
-        match atom {
-            Atom::Is(_, value) => {
-                let bits = self
-                    .bits
-                    .iter()
-                    .zip(0..)
-                    .map(|(&bit, i)| signed(bit, has_bit(value - origin, i)));
-                define_conjunction(cnf, self.is[&value], &bits.collect::<Vec<_>>());
-            }
-            Atom::AtLeast(_, value) => {
-                let lit = self.at_least[&value];
-                cnf.bits_at_most(!lit, &self.bits, (value - origin - 1).into());
-                bits_at_least(cnf, lit, &self.bits, value - origin);
-                // The bits imply these two, but not by unit propagation.
-                self.at_least
-                    .range(..value)
-                    .next_back()
-                    .into_iter()
-                    .for_each(|(_, &l)| cnf.add([!lit, l]));
-                self.at_least
-                    .range(value + 1..)
-                    .take(1)
-                    .for_each(|(_, &above)| cnf.add([!above, lit]));
-            }
-            _ => {}
-        }
-    }
-}
-
-fn define_conjunction(cnf: &mut Cnf, lit: Lit, parts: &[Lit]) {
-    parts.iter().for_each(|&part| cnf.add([!lit, part]));
-    cnf.add(parts.iter().map(|&part| !part).chain([lit]));
-}
-
-fn bits_at_least(cnf: &mut Cnf, guard: Lit, bits: &[Lit], bound: i64) {
-    let complement: Vec<Lit> = bits.iter().map(|&bit| !bit).collect();
-    cnf.bits_at_most(guard, &complement, (1 << bits.len()) - 1 - Num::from(bound));
-}
-
-/// Forbids the numbers outside the domain: a hole takes one clause for each aligned block in it.
-fn keep_in_domain(cnf: &mut Cnf, bits: &[Lit], domain: &Domain) {
-    let origin = origin(domain);
-    bits_at_least(cnf, TRUE, bits, domain.min() - origin);
-    cnf.bits_at_most(TRUE, bits, (domain.max() - origin).into());
-    for pair in domain.intervals().windows(2) {
-        let (mut next, end) = (pair[0].1 + 1 - origin, pair[1].0 - origin);
-        while next < end {
-            let block = next.trailing_zeros().min((end - next).ilog2()) as usize;
-            cnf.add((block..bits.len()).map(|i| signed(bits[i], !has_bit(next, i))));
-            next += 1 << block;
         }
     }
 }
