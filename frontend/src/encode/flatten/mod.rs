@@ -7,6 +7,7 @@ mod arithmetic;
 mod connection;
 mod counting;
 mod formula;
+mod functions;
 mod logic;
 mod packing;
 mod sequence;
