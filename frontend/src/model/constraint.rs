@@ -6,10 +6,9 @@
 //! constant, a variable that occurs elsewhere in the constraint, or any expression; if one of them
 //! is undefined, the constraint is false. Lists may be empty.
 
-use std::ops::Not;
 use std::sync::Arc;
 
-use super::{Domain, Expr, Relation, Table, VarId};
+use super::{Domain, Expr, Literal, Relation, Table, VarId};
 
 /// A constraint. The large kinds are boxed, so that a clause takes 32 bytes and its literals.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -48,40 +47,6 @@ pub enum Constraint {
 }
 
 const _: () = assert!(size_of::<Constraint>() <= 32);
-
-/// A variable whose values are among 0 and 1, or its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Literal(u32);
-
-impl Literal {
-    /// The literal that is true when `var` is 1 (`positive`) or when it is 0.
-    pub fn new(var: VarId, positive: bool) -> Literal {
-        Literal((var.index() as u32) << 1 | u32::from(!positive))
-    }
-
-    /// The variable.
-    pub fn var(self) -> VarId {
-        VarId::new((self.0 >> 1) as usize)
-    }
-
-    /// Whether the literal is true when its variable is 1.
-    pub fn is_positive(self) -> bool {
-        self.0 & 1 == 0
-    }
-}
-
-impl Not for Literal {
-    type Output = Literal;
-    fn not(self) -> Literal {
-        Literal(self.0 ^ 1)
-    }
-}
-
-impl From<Literal> for Expr {
-    fn from(literal: Literal) -> Expr {
-        if literal.is_positive() { literal.var().into() } else { !literal.var() }
-    }
-}
 
 /// What a computed value must satisfy.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -323,62 +288,5 @@ boxed_kinds!(
 impl From<Expr> for Constraint {
     fn from(expr: Expr) -> Constraint {
         Constraint::Intension(expr)
-    }
-}
-
-impl Condition {
-    /// The expression on the right, if there is one.
-    pub fn operand(&self) -> Option<&Expr> {
-        if let Condition::Compare(_, operand) = self { Some(operand) } else { None }
-    }
-}
-
-impl Constraint {
-    /// Calls `visit` on each expression; a variable of a clause or table counts as one.
-    pub fn for_each_expr(&self, visit: &mut impl FnMut(&Expr)) {
-        match self {
-            Constraint::Clause(literals) => literals.iter().for_each(|l| visit(&l.var().into())),
-            Constraint::Intension(expr) => visit(expr),
-            Constraint::Extension(c) => c.scope.iter().for_each(|var| visit(&var.into())),
-            Constraint::Regular(c) => c.list.iter().for_each(visit),
-            Constraint::AllDifferent(c) => c.list.iter().for_each(visit),
-            Constraint::Lex(c) => c.left.iter().chain(&c.right).for_each(visit),
-            Constraint::Precedence(c) => c.list.iter().for_each(visit),
-            Constraint::Sum(c) => {
-                c.terms.iter().map(|(_, expr)| expr).chain(c.condition.operand()).for_each(visit);
-            }
-            Constraint::NValues(c) => c.list.iter().chain(c.condition.operand()).for_each(visit),
-            Constraint::Cardinality(c) => {
-                let counts = c.occurrences.iter().flat_map(|(v, n)| [Some(v), n.operand()]);
-                c.list.iter().chain(counts.flatten()).for_each(visit);
-            }
-            Constraint::Element(c) => {
-                let indices = c.indices.iter().map(|index| &index.expr);
-                c.cells.iter().chain(indices).chain(c.condition.operand()).for_each(visit);
-            }
-            Constraint::Channel(c) => c.left.iter().chain(&c.right).for_each(visit),
-            Constraint::NoOverlap(c) => {
-                c.boxes.iter().flatten().flat_map(|i| [&i.start, &i.length]).for_each(visit);
-            }
-            Constraint::Cumulative(c) => {
-                let tasks = c.tasks.iter().flat_map(|t| [&t.start, &t.length, &t.height]);
-                tasks.chain([&c.limit]).for_each(visit);
-            }
-            Constraint::Circuit(c) => c.successors.iter().chain(&c.size).for_each(visit),
-        }
-    }
-
-    /// Calls `visit` on each occurrence of a variable.
-    pub fn for_each_var(&self, visit: &mut impl FnMut(VarId)) {
-        self.for_each_expr(&mut |expr| expr.for_each_var(visit));
-    }
-
-    /// The distinct variables, in increasing order.
-    pub fn scope(&self) -> Vec<VarId> {
-        let mut scope = Vec::new();
-        self.for_each_var(&mut |var| scope.push(var));
-        scope.sort_unstable();
-        scope.dedup();
-        scope
     }
 }

@@ -17,18 +17,21 @@ mod construct;
 mod domain;
 mod evaluate;
 mod expr;
+mod literal;
 mod origin;
 mod problem;
+mod scope;
 mod table;
 
 pub use constraint::{
     AllDifferent, Automaton, Cardinality, Channel, Circuit, Condition, Constraint, Cumulative,
-    Element, Extension, Index, Interval, Lex, Literal, NValues, NoOverlap, Precedence, Regular,
-    Sum, Task, Transition,
+    Element, Extension, Index, Interval, Lex, NValues, NoOverlap, Precedence, Regular, Sum, Task,
+    Transition,
 };
 pub use domain::Domain;
 pub use evaluate::Violation;
 pub use expr::{Expr, Op, Relation, VarId};
+pub use literal::Literal;
 pub use origin::{Origin, OriginId};
 pub use problem::{Declaration, Model, Objective, Sense};
 pub use table::Table;
