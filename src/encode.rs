@@ -9,7 +9,7 @@ use karc_frontend::format::{self, Format};
 
 use crate::session::{Common, Session, Verdict};
 use crate::settings::{ENCODING_HELP, Settings};
-use crate::solution::report_sizes;
+use crate::sizes::report_sizes;
 use crate::stored::encoded::{self, Source};
 
 #[derive(clap::Args, Debug)]

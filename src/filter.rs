@@ -13,7 +13,7 @@ use karc_frontend::solve::{SolveOptions, unit_propagation};
 
 use crate::session::{Common, Printable, Report, Session, Verdict, is_stdout};
 use crate::settings::Settings;
-use crate::solution::report_sizes;
+use crate::sizes::report_sizes;
 
 const SECONDS_BETWEEN_PROGRESS: f64 = 1.0;
 

@@ -12,6 +12,7 @@ mod manual;
 mod session;
 mod settings;
 mod simplify;
+mod sizes;
 mod solution;
 mod solve;
 mod stored;

@@ -16,7 +16,8 @@ use super::refuted::RefutedFormula;
 use super::{Args, wind_up};
 use crate::session::{Printable, Report, Session, Verdict};
 use crate::settings::ENCODING_HELP;
-use crate::solution::{Values, report_sizes};
+use crate::sizes::report_sizes;
+use crate::solution::Values;
 
 /// The options that concern a constraint model.
 #[derive(clap::Args, Debug)]
