@@ -1,10 +1,12 @@
 //! Adaptive consistency: solving and counting by eliminating one variable after another.
 //!
-//! Time and memory are exponential in the network's induced width, and otherwise linear.
+//! Time and memory are exponential in the network's induced width, and otherwise linear. It is run
+//! as [`Engine::Elimination`](crate::solve::Engine::Elimination).
 //!
 //! ```
-//! use karc_frontend::eliminate::{EliminateOptions, Elimination};
+//! use karc_frontend::eliminate::Method;
 //! use karc_frontend::model::Model;
+//! use karc_frontend::solve::{self, Engine, Goal, Solution, SolveOptions};
 //!
 //! // Each link of a chain may take any of 11 values but that of the link before.
 //! let mut model = Model::new();
@@ -12,10 +14,12 @@
 //! for pair in chain.windows(2) {
 //!     model.post(pair[0].differs_from(pair[1]));
 //! }
-//! let mut elimination = Elimination::new(&model, &EliminateOptions::default())?;
-//! assert_eq!(elimination.width(), 1);
-//! assert_eq!(elimination.count()?.to_string(), format!("11{}", "0".repeat(100)));
-//! # Ok::<(), karc_frontend::eliminate::EliminateError>(())
+//! let mut options = SolveOptions::default();
+//! (options.goal, options.engine) = (Goal::Count, Engine::Elimination(Method::Adc));
+//! let mut ignore = |_: &Solution| std::ops::ControlFlow::Continue(());
+//! let outcome = solve::run(&model, &options, &mut karc_solver::Solver::new(), &mut ignore)?;
+//! assert_eq!(outcome.count.to_string(), format!("11{}", "0".repeat(100)));
+//! # Ok::<(), solve::SolveError>(())
 //! ```
 
 mod buckets;
@@ -64,16 +68,15 @@ pub enum Method {
 
 /// How an elimination runs.
 #[derive(Clone)]
-#[non_exhaustive]
-pub struct EliminateOptions {
+pub(crate) struct EliminateOptions {
     /// What the tables list.
-    pub method: Method,
+    pub(crate) method: Method,
     /// The order of ADC-F's joins.
-    pub join_order: JoinOrder,
+    pub(crate) join_order: JoinOrder,
     /// The bytes that all tables may take.
-    pub memory_limit: u64,
+    pub(crate) memory_limit: u64,
     /// Ends the work early.
-    pub stop: Stop,
+    pub(crate) stop: Stop,
 }
 
 impl Default for EliminateOptions {
@@ -114,7 +117,7 @@ impl From<Stopped> for EliminateError {
 }
 
 /// A model with all its variables eliminated, whose solutions follow without backtracking.
-pub struct Elimination {
+pub(crate) struct Elimination {
     variables: Variables,
     /// The variable at each place. Those with one value have none.
     order: Vec<usize>,
@@ -128,7 +131,10 @@ pub struct Elimination {
 
 impl Elimination {
     /// Eliminates the variables in min-fill order. The model must have no objective.
-    pub fn new(model: &Model, options: &EliminateOptions) -> Result<Elimination, EliminateError> {
+    pub(crate) fn new(
+        model: &Model,
+        options: &EliminateOptions,
+    ) -> Result<Elimination, EliminateError> {
         Elimination::run(model, options, false)
     }
 
@@ -186,17 +192,17 @@ impl Elimination {
     }
 
     /// The induced width: the most variables that one was tied to when its turn came.
-    pub fn width(&self) -> usize {
+    pub(crate) fn width(&self) -> usize {
         self.width.induced
     }
 
     /// The number of tuples that joins, projections and inference have generated.
-    pub fn tuples(&self) -> u64 {
+    pub(crate) fn tuples(&self) -> u64 {
         self.work.ledger.tuples
     }
 
     /// The number of solutions that differ on the model's [projection](Model::projection).
-    pub fn count(&mut self) -> Result<BigUint, EliminateError> {
+    pub(crate) fn count(&mut self) -> Result<BigUint, EliminateError> {
         let held = self.work.ledger.held;
         let count = count::count(&self.buckets, self.distinguishing, &mut self.work);
         self.work.ledger.held = held;
@@ -205,7 +211,7 @@ impl Elimination {
 
     /// Calls `found` on those solutions. Returns `Unsatisfiable` if it saw them all, `Satisfiable`
     /// if it broke off, and `Unknown` after a stop.
-    pub fn enumerate(&mut self, found: &mut dyn FnMut(&[i64]) -> ControlFlow<()>) -> Status {
+    pub(crate) fn enumerate(&mut self, found: &mut dyn FnMut(&[i64]) -> ControlFlow<()>) -> Status {
         if self.buckets.refuted {
             return Status::Unsatisfiable;
         }

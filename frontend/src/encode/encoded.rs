@@ -5,16 +5,10 @@ use karc_solver::Lit;
 use super::emit::{Cnf, CostCircuit, Emitter, Meter, Policy, TRUE, Views};
 use super::error::{EncodeError, Failure};
 use super::flat::{Comparison, Linear, Sign, Term, floor_div};
-use super::{ClauseSink, Encoding, Ladder, Report, Value, ValueMap};
+use super::{ClauseSink, Encoding, Ladder, Report, ValueMap};
 use crate::model::VarId;
 
 /// What remains of a model once its clauses are in a sink.
-///
-/// The methods that take a sink add clauses that define new literals and leave the solutions as they
-/// are. They must be given the sink that received the formula, or a copy of it with a copy of this.
-///
-/// The *cost* is the objective if that is minimised, its negation if it is maximised, and 0 if there
-/// is none.
 #[derive(Clone, Debug)]
 pub struct Encoded {
     pub(super) views: Views,
@@ -40,7 +34,7 @@ impl Encoded {
 
     /// For each of the model's [origins](crate::model::Model::origins), the literal that switches its
     /// constraints on. Empty unless [asked for](super::EncodeOptions::selectors).
-    pub fn selectors(&self) -> &[Lit] {
+    pub(crate) fn selectors(&self) -> &[Lit] {
         &self.selectors
     }
 
@@ -48,9 +42,16 @@ impl Encoded {
     pub fn report(&self) -> &Report {
         &self.report
     }
+}
 
+// The methods that take a sink add clauses that define new literals and leave the solutions as they
+// are. They must be given the sink that received the formula, or a copy of it with a copy of this.
+//
+// The *cost* is the objective if that is minimised, its negation if it is maximised, and 0 if there
+// is none.
+impl Encoded {
     /// A literal that is true exactly if `var` has this value.
-    pub fn equals(
+    pub(crate) fn equals(
         &mut self,
         sink: &mut dyn ClauseSink,
         var: VarId,
@@ -60,7 +61,7 @@ impl Encoded {
     }
 
     /// A literal that is true exactly if `var` is at most `bound`.
-    pub fn at_most(
+    pub(crate) fn at_most(
         &mut self,
         sink: &mut dyn ClauseSink,
         var: VarId,
@@ -97,13 +98,13 @@ impl Encoded {
     }
 
     /// No solution has a cost outside these bounds.
-    pub fn cost_bounds(&self) -> (i128, i128) {
+    pub(crate) fn cost_bounds(&self) -> (i128, i128) {
         self.cost.bounds(&self.views.domains)
     }
 
     /// A literal that implies that the cost is at most `bound`, and that every such solution allows.
     /// Any number of them may be assumed or asserted, in any order; falling bounds are cheapest.
-    pub fn cost_at_most(
+    pub(crate) fn cost_at_most(
         &mut self,
         sink: &mut dyn ClauseSink,
         bound: i128,
@@ -115,14 +116,8 @@ impl Encoded {
         Ok(self.real(sink, lit))
     }
 
-    /// The cost as literals with positive weights, each variable once. An assignment may give this
-    /// sum more than its solution's cost, but each solution has an assignment that does not.
-    pub fn cost_terms(&mut self, sink: &mut dyn ClauseSink) -> Result<Value, EncodeError> {
-        let cost = self.cost.clone();
-        self.extend(sink, "the objective", |emitter| Ok(emitter.cost_terms(&cost)))
-    }
-
-    /// The offset and the literals of [`cost_terms`](Encoded::cost_terms), grouped into ladders.
+    /// The cost as an offset and ladders. An assignment may give this sum more than its solution's
+    /// cost, but each solution has an assignment that does not.
     pub(crate) fn cost_ladders(
         &mut self,
         sink: &mut dyn ClauseSink,

@@ -64,13 +64,13 @@ pub struct EncodeOptions {
     pub tuning: Tuning,
     /// Whether to propagate and simplify before encoding; at first true. There is no presolve under
     /// a k-AC encoding or with selectors.
-    pub presolve: bool,
+    pub(crate) presolve: bool,
     /// Whether each constraint, as its author wrote it, holds only while a
     /// [selector](super::Encoded::selectors) is true. A k-AC encoding then gives way to `Auto`.
-    pub selectors: bool,
+    pub(crate) selectors: bool,
     /// Whether solutions are to be enumerated on a [projection](super::ValueMap::projection).
     pub all_solutions: bool,
-    /// A formula with more literals is refused.
+    /// A formula with more literals is refused; at first 150 million.
     pub max_literals: u64,
     /// Ends the encoding early.
     pub stop: Stop,
@@ -78,7 +78,7 @@ pub struct EncodeOptions {
 
 impl EncodeOptions {
     /// A solver needs about 3 GB for a formula of this many literals.
-    pub const DEFAULT_MAX_LITERALS: u64 = 150_000_000;
+    pub(crate) const DEFAULT_MAX_LITERALS: u64 = 150_000_000;
 }
 
 impl Default for EncodeOptions {

@@ -25,9 +25,9 @@ pub(crate) type Ladder = Vec<(i128, Lit)>;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Value {
     /// The value when all the literals are false.
-    pub offset: i128,
+    pub(crate) offset: i128,
     /// What each literal adds when it is true.
-    pub terms: Vec<(i128, Lit)>,
+    pub(crate) terms: Vec<(i128, Lit)>,
 }
 
 impl Value {

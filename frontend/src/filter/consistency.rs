@@ -40,10 +40,10 @@ pub enum Consistency {
 
 impl Consistency {
     /// What `nsac` means: the algorithm that is fastest on the classes of the manual.
-    pub const NSAC: Consistency = Consistency::NsacQ;
+    pub(crate) const NSAC: Consistency = Consistency::NsacQ;
 
     /// Every name that parses. An algorithm's own name comes before the plain one.
-    pub const NAMES: &[(&str, Consistency)] = &[
+    pub(crate) const NAMES: &[(&str, Consistency)] = &[
         ("ac", Consistency::Ac),
         ("nic", Consistency::Nic),
         ("nsac-1", Consistency::Nsac1),

@@ -38,7 +38,7 @@ use karc_solver::Stop;
 pub use backtrack::Order;
 pub use consistency::Consistency;
 use engine::{Engine, Halt};
-pub use search::{SearchOptions, Searched, search};
+pub(crate) use search::{SearchOptions, search};
 use singleton::Tester;
 use subproblems::Subproblems;
 
@@ -56,7 +56,7 @@ pub struct FilterOptions {
     /// Ends the filter early. What it has removed stays removed.
     pub stop: Stop,
     /// Ends it as a stop does, but reproducibly. A tick takes a few nanoseconds.
-    pub tick_budget: Option<u64>,
+    pub(crate) tick_budget: Option<u64>,
     /// The bytes that the propagators may take, and again the subproblems of SAC-2 and SAC-SDS.
     pub memory_limit: u64,
     /// Has the queue-based algorithms begin with the variables of highest degree.

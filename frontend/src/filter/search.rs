@@ -13,20 +13,19 @@ use crate::network::{Cliques, DEFAULT_MEMORY, Limits, Meter, Network, Roles, Sto
 
 /// How a search runs.
 #[derive(Clone)]
-#[non_exhaustive]
-pub struct SearchOptions {
+pub(crate) struct SearchOptions {
     /// Maintain neighbourhood SAC (MNSAC), and not just arc consistency (MAC).
-    pub neighbourhood_sac: bool,
+    pub(crate) neighbourhood_sac: bool,
     /// The variable order.
-    pub order: Order,
+    pub(crate) order: Order,
     /// Ends the search early.
-    pub stop: Stop,
+    pub(crate) stop: Stop,
     /// Ends it after this many failures.
-    pub failure_budget: Option<u64>,
+    pub(crate) failure_budget: Option<u64>,
     /// Ends it after this much work. A tick takes a few nanoseconds.
-    pub tick_budget: Option<u64>,
+    pub(crate) tick_budget: Option<u64>,
     /// The bytes that the propagators may take.
-    pub memory_limit: u64,
+    pub(crate) memory_limit: u64,
 }
 
 impl Default for SearchOptions {
@@ -44,24 +43,23 @@ impl Default for SearchOptions {
 
 /// How a search went.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Searched {
+pub(crate) struct Searched {
     /// `Unsatisfiable` if no solution is left, `Satisfiable` if the callback broke off, and
     /// `Unknown` if the search was stopped.
-    pub status: Status,
+    pub(crate) status: Status,
     /// The assignments tried.
-    pub nodes: u64,
+    pub(crate) nodes: u64,
     /// The assignments and refutations that ended in a wipeout.
-    pub failures: u64,
+    pub(crate) failures: u64,
     /// The singleton tests of MNSAC.
-    pub tests: u64,
+    pub(crate) tests: u64,
     /// The constraints that are too large to tabulate. They are only checked forward.
-    pub checked: Vec<usize>,
+    pub(crate) checked: Vec<usize>,
 }
 
 /// Calls `found` on the model's solutions, which differ on its [projection](Model::projection).
 /// If there is an objective, each one is better than the last.
-pub fn search(
+pub(crate) fn search(
     model: &Model,
     options: &SearchOptions,
     found: &mut dyn FnMut(&[i64]) -> ControlFlow<()>,

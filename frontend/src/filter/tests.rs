@@ -3,6 +3,7 @@ use std::ops::ControlFlow;
 use karc_solver::Status;
 use rand::Rng;
 
+use super::search::Searched;
 use super::*;
 use crate::model::{Constraint, Op};
 use crate::network::reference::{self, Domains};

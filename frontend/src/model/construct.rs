@@ -28,7 +28,7 @@ impl Condition {
     }
 
     /// The test that `value` satisfies the condition.
-    pub fn on(&self, value: impl Into<Expr>) -> Expr {
+    pub(crate) fn on(&self, value: impl Into<Expr>) -> Expr {
         match self {
             Condition::Compare(relation, right) => relation.op().of([value.into(), right.clone()]),
             Condition::In(set) => value.into().is_in(set.clone()),

@@ -98,14 +98,14 @@ impl Domain {
     }
 
     /// The least member that is not below `value`.
-    pub fn at_or_above(&self, value: i64) -> Option<i64> {
+    pub(crate) fn at_or_above(&self, value: i64) -> Option<i64> {
         let intervals = self.intervals();
         let position = intervals.partition_point(|&(_, hi)| hi < value);
         intervals.get(position).map(|&(lo, _)| lo.max(value))
     }
 
     /// The greatest member that is not above `value`.
-    pub fn at_or_below(&self, value: i64) -> Option<i64> {
+    pub(crate) fn at_or_below(&self, value: i64) -> Option<i64> {
         let intervals = self.intervals();
         let position = intervals.partition_point(|&(lo, _)| lo <= value);
         intervals[..position].last().map(|&(_, hi)| hi.min(value))

@@ -62,21 +62,21 @@ impl Model {
 
 impl Objective {
     /// The value under an assignment, unless it is undefined.
-    pub fn value(&self, values: &[i64]) -> Option<i128> {
+    pub(crate) fn value(&self, values: &[i64]) -> Option<i128> {
         Assignment(values).weighted_sum(&self.terms)
     }
 }
 
 impl Expr {
     /// The value under an assignment, unless it is undefined or does not fit 64 bits.
-    pub fn value(&self, values: &[i64]) -> Option<i64> {
+    pub(crate) fn value(&self, values: &[i64]) -> Option<i64> {
         Assignment(values).value(self)?.try_into().ok()
     }
 }
 
 impl Constraint {
     /// Whether the constraint is true under an assignment. Only its own variables are read.
-    pub fn holds(&self, values: &[i64]) -> bool {
+    pub(crate) fn holds(&self, values: &[i64]) -> bool {
         Assignment(values).holds(self) == Some(true)
     }
 }

@@ -42,7 +42,7 @@ pub enum Relation {
 
 impl Relation {
     /// The operator that makes this comparison.
-    pub fn op(self) -> Op {
+    pub(crate) fn op(self) -> Op {
         match self {
             Relation::Lt => Op::Lt,
             Relation::Le => Op::Le,
@@ -133,7 +133,7 @@ impl Op {
     };
 
     /// The name in functional notation, as in `add(x,1)`.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         const NAMES: [&str; Op::ALL.len()] = [
             "neg", "abs", "add", "sub", "mul", "div", "mod", "pow", "min", "max", "dist", "lt",
             "le", "ge", "gt", "eq", "ne", "not", "and", "or", "xor", "iff", "imp", "if",
@@ -155,7 +155,7 @@ impl Op {
     }
 
     /// Whether the result is always 0 or 1.
-    pub fn is_boolean(self) -> bool {
+    pub(crate) fn is_boolean(self) -> bool {
         use Op::*;
         matches!(self, Lt | Le | Ge | Gt | Eq | Ne | Not | And | Or | Xor | Iff | Imp)
     }
@@ -192,17 +192,17 @@ pub enum Expr {
 
 impl Expr {
     /// The value, if this is a constant.
-    pub fn as_const(&self) -> Option<i64> {
+    pub(crate) fn as_const(&self) -> Option<i64> {
         if let Expr::Const(value) = *self { Some(value) } else { None }
     }
 
     /// The variable, if this is one.
-    pub fn as_var(&self) -> Option<VarId> {
+    pub(crate) fn as_var(&self) -> Option<VarId> {
         if let Expr::Var(var) = *self { Some(var) } else { None }
     }
 
     /// Calls `visit` on each occurrence of a variable, from left to right.
-    pub fn for_each_var(&self, visit: &mut impl FnMut(VarId)) {
+    pub(crate) fn for_each_var(&self, visit: &mut impl FnMut(VarId)) {
         match self {
             Expr::Const(_) => {}
             Expr::Var(var) => visit(*var),

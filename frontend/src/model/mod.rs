@@ -33,5 +33,6 @@ pub use evaluate::Violation;
 pub use expr::{Expr, Op, Relation, VarId};
 pub use literal::Literal;
 pub use origin::{Origin, OriginId};
-pub use problem::{Declaration, Model, Objective, Sense};
+pub(crate) use problem::Declaration;
+pub use problem::{Model, Objective, Sense};
 pub use table::Table;

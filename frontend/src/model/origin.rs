@@ -33,24 +33,24 @@ struct Wording {
 
 impl Origin {
     /// A constraint that its format calls `kind`, on `line` of its file; 0 stands for no line.
-    pub fn new(kind: &'static str, line: u32) -> Origin {
+    pub(crate) fn new(kind: &'static str, line: u32) -> Origin {
         Origin { kind, line, wording: None }
     }
 
     /// Adds the name that the author gave.
-    pub fn with_id(mut self, id: &str) -> Origin {
+    pub(crate) fn with_id(mut self, id: &str) -> Origin {
         self.wording.get_or_insert_default().id = Some(id.into());
         self
     }
 
     /// Adds the source text, which the members of a group share.
-    pub fn with_text(mut self, text: impl Into<Arc<str>>) -> Origin {
+    pub(crate) fn with_text(mut self, text: impl Into<Arc<str>>) -> Origin {
         self.wording.get_or_insert_default().text = Some(text.into());
         self
     }
 
     /// Adds what the parameters of the source text stand for.
-    pub fn with_arguments(mut self, arguments: &str) -> Origin {
+    pub(crate) fn with_arguments(mut self, arguments: &str) -> Origin {
         self.wording.get_or_insert_default().arguments = Some(arguments.into());
         self
     }

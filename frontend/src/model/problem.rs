@@ -28,16 +28,15 @@ enum Name {
 
 /// A named variable or array of variables.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Declaration {
+pub(crate) struct Declaration {
     /// The name.
-    pub name: String,
+    pub(crate) name: String,
     /// The length of each dimension; empty for a single variable.
-    pub shape: Vec<usize>,
+    pub(crate) shape: Vec<usize>,
     /// The variables, the last index varying fastest. An array may have holes.
-    pub cells: Vec<Option<VarId>>,
+    pub(crate) cells: Vec<Option<VarId>>,
     /// Whether the values are positions in [`Model::symbols`].
-    pub symbolic: bool,
+    pub(crate) symbolic: bool,
 }
 
 /// The direction in which an objective improves.
@@ -52,6 +51,7 @@ pub enum Sense {
 /// A weighted sum to optimise. Its value is an `i128`. An assignment under which one of its
 /// expressions is undefined is no solution.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Objective {
     /// The direction.
     pub sense: Sense,
@@ -78,7 +78,7 @@ impl Model {
     }
 
     /// Adds a variable or array with one domain for each cell, and a hole for each `None`.
-    pub fn declare(
+    pub(crate) fn declare(
         &mut self,
         name: &str,
         shape: &[usize],
@@ -98,7 +98,7 @@ impl Model {
 
     /// Adds a variable of a format that knows variables by number. It is called `x7` if `number`
     /// is 7, and has no declaration.
-    pub fn numbered_var(&mut self, number: u32, domain: Domain) -> VarId {
+    pub(crate) fn numbered_var(&mut self, number: u32, domain: Domain) -> VarId {
         self.push_var(Name::Number(number), domain)
     }
 
@@ -109,7 +109,7 @@ impl Model {
     }
 
     /// Adds a symbol and returns the value that stands for it.
-    pub fn add_symbol(&mut self, symbol: &str) -> i64 {
+    pub(crate) fn add_symbol(&mut self, symbol: &str) -> i64 {
         self.symbols.push(symbol.to_owned());
         self.symbols.len() as i64 - 1
     }
@@ -121,7 +121,7 @@ impl Model {
     }
 
     /// Adds the constraints that together state what was written at `origin`.
-    pub fn post_parts(
+    pub(crate) fn post_parts(
         &mut self,
         origin: Origin,
         parts: impl IntoIterator<Item = Constraint>,
@@ -144,12 +144,12 @@ impl Model {
     }
 
     /// Replaces the objective.
-    pub fn set_objective(&mut self, objective: Option<Objective>) {
+    pub(crate) fn set_objective(&mut self, objective: Option<Objective>) {
         self.objective = objective;
     }
 
     /// Replaces the domain of `var`.
-    pub fn set_domain(&mut self, var: VarId, domain: Domain) {
+    pub(crate) fn set_domain(&mut self, var: VarId, domain: Domain) {
         self.domains[var.index()] = domain;
     }
 
@@ -207,19 +207,19 @@ impl Model {
     }
 
     /// The symbol that `value` stands for, if `var` is symbolic.
-    pub fn symbol(&self, var: VarId, value: i64) -> Option<&str> {
+    pub(crate) fn symbol(&self, var: VarId, value: i64) -> Option<&str> {
         let Name::Cell { declaration, .. } = self.names[var.index()] else { return None };
         let symbol = self.symbols.get(usize::try_from(value).ok()?)?;
         self.declarations[declaration as usize].symbolic.then_some(symbol)
     }
 
     /// The values of the symbolic variables.
-    pub fn symbols(&self) -> &[String] {
+    pub(crate) fn symbols(&self) -> &[String] {
         &self.symbols
     }
 
     /// The named variables and arrays, in order.
-    pub fn declarations(&self) -> &[Declaration] {
+    pub(crate) fn declarations(&self) -> &[Declaration] {
         &self.declarations
     }
 
@@ -249,7 +249,7 @@ impl Model {
     }
 
     /// For each variable, whether a constraint or the objective mentions it.
-    pub fn mentioned(&self) -> Vec<bool> {
+    pub(crate) fn mentioned(&self) -> Vec<bool> {
         let mut mentioned = vec![false; self.domains.len()];
         let mut mark = |var: VarId| mentioned[var.index()] = true;
         self.constraints.iter().for_each(|constraint| constraint.for_each_var(&mut mark));

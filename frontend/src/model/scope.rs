@@ -4,14 +4,14 @@ use super::{Condition, Constraint, Expr, VarId};
 
 impl Condition {
     /// The expression on the right, if there is one.
-    pub fn operand(&self) -> Option<&Expr> {
+    pub(crate) fn operand(&self) -> Option<&Expr> {
         if let Condition::Compare(_, operand) = self { Some(operand) } else { None }
     }
 }
 
 impl Constraint {
     /// Calls `visit` on each expression; a variable of a clause or table counts as one.
-    pub fn for_each_expr(&self, visit: &mut impl FnMut(&Expr)) {
+    pub(crate) fn for_each_expr(&self, visit: &mut impl FnMut(&Expr)) {
         match self {
             Constraint::Clause(literals) => literals.iter().for_each(|l| visit(&l.var().into())),
             Constraint::Intension(expr) => visit(expr),
@@ -45,7 +45,7 @@ impl Constraint {
     }
 
     /// Calls `visit` on each occurrence of a variable.
-    pub fn for_each_var(&self, visit: &mut impl FnMut(VarId)) {
+    pub(crate) fn for_each_var(&self, visit: &mut impl FnMut(VarId)) {
         self.for_each_expr(&mut |expr| expr.for_each_var(visit));
     }
 

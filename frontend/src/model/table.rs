@@ -15,7 +15,7 @@ impl Table {
     pub const STAR: i64 = i64::MIN;
 
     /// The table whose tuples are `cells`, cut into pieces of `arity`, which is at least 1.
-    pub fn from_cells(arity: usize, cells: Vec<i64>) -> Table {
+    pub(crate) fn from_cells(arity: usize, cells: Vec<i64>) -> Table {
         assert!(arity > 0 && cells.len().is_multiple_of(arity), "tuples must be whole");
         Table { arity, cells }
     }
@@ -51,7 +51,7 @@ impl Table {
     }
 
     /// Whether any cell is a star. Takes time in proportion to the table.
-    pub fn has_stars(&self) -> bool {
+    pub(crate) fn has_stars(&self) -> bool {
         self.cells.contains(&Table::STAR)
     }
 }

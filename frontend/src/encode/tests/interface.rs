@@ -84,7 +84,8 @@ fn check_costs(maker: &mut Maker, encoding: Encoding) {
     };
     let (min, max) = encoded.cost_bounds();
     assert!(costs.iter().all(|cost| (min..=max).contains(cost)));
-    let terms = encoded.cost_terms(&mut solver).unwrap();
+    let (offset, ladders) = encoded.cost_ladders(&mut solver).unwrap();
+    let terms = crate::encode::Value { offset, terms: ladders.concat() };
     assert!(terms.terms.iter().all(|&(weight, _)| weight > 0));
     let mut bounds = maker.many(4..=4, |maker| maker.pick(&costs) - i128::from(maker.int(0..=1)));
     bounds.extend([best - 1, best]);

@@ -66,7 +66,7 @@ impl Clauses {
     }
 
     /// Visits the clauses in order, each with its position from 0, until `visit` breaks off.
-    pub fn try_for_each<B>(
+    pub(crate) fn try_for_each<B>(
         &self,
         mut visit: impl FnMut(usize, &[Lit]) -> ControlFlow<B>,
     ) -> ControlFlow<B> {

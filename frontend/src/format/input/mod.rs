@@ -28,7 +28,7 @@ const CHUNK_BYTES: usize = 1 << 17;
 ///
 /// let mut input = Input::from_text("demo", "c one clause\r\np cnf 2 1\r\n1 -2 0\r\n");
 /// assert_eq!(input.format()?, Format::Cnf);
-/// assert_eq!(input.read_text()?, "c one clause\np cnf 2 1\n1 -2 0\n");
+/// assert_eq!(input.peek_text()?, "c one clause\np cnf 2 1\n1 -2 0\n");
 /// # Ok::<(), karc_frontend::format::ReadError>(())
 /// ```
 pub struct Input {
@@ -99,7 +99,7 @@ impl Input {
         }
     }
 
-    /// Makes [`warn`](Input::warn) refuse the input instead of logging.
+    /// Makes readers refuse an input that they would otherwise read with a logged warning.
     pub fn set_strict(&mut self, strict: bool) {
         self.strict = strict;
     }
@@ -115,7 +115,7 @@ impl Input {
     }
 
     /// The stop that is polled with each chunk. Readers poll it too in long work on text they hold.
-    pub fn stop(&self) -> &Stop {
+    pub(crate) fn stop(&self) -> &Stop {
         &self.stop
     }
 
@@ -130,7 +130,7 @@ impl Input {
 
     /// All the remaining text. Text that is not UTF-8 is taken as Latin-1, which keeps distinct
     /// names distinct.
-    pub fn read_text(&mut self) -> Result<String, ReadError> {
+    pub(crate) fn read_text(&mut self) -> Result<String, ReadError> {
         let mut bytes = Vec::new();
         if let Err(error) = self.read_to_end(&mut bytes) {
             return Err(self.io_error(self.line_after(&bytes), error));
@@ -177,7 +177,7 @@ impl Input {
     }
 
     /// The error for valid text that karc does not handle.
-    pub fn unsupported(&self, line: usize, what: impl Display) -> ReadError {
+    pub(crate) fn unsupported(&self, line: usize, what: impl Display) -> ReadError {
         let what = printable(&what.to_string()).into_owned();
         ReadError::Unsupported { file: self.name.clone(), line, what }
     }
@@ -188,7 +188,7 @@ impl Input {
     }
 
     /// Reports a harmless fault: a logged warning, or an error if the input is strict.
-    pub fn warn(&self, line: usize, cause: impl Display) -> Result<(), ReadError> {
+    pub(crate) fn warn(&self, line: usize, cause: impl Display) -> Result<(), ReadError> {
         if self.strict {
             return Err(self.invalid(line, format_args!("{cause} (refused by --strict)")));
         }

@@ -6,6 +6,7 @@ use crate::format::error::quoted;
 
 /// An input format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
     /// DIMACS clauses, `p cnf`.
     Cnf,
