@@ -141,6 +141,11 @@ impl Op {
         NAMES[self as usize]
     }
 
+    /// The operator of this [name](Op::name).
+    pub(crate) fn named(name: &str) -> Option<Op> {
+        Op::ALL.into_iter().find(|op| op.name() == name)
+    }
+
     /// Whether the operator can have `operands` operands.
     pub fn takes(self, operands: usize) -> bool {
         use Op::*;

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use karc_solver::Stop;
 
 use super::content::{Content, Context};
+use super::item::{Item, within_limit};
 use super::kinds::Kind;
-use super::syntax::{Arguments, Item, within_limit};
+use super::syntax::Arguments;
 use super::xml::Node;
 use crate::format::fault::{Fault, Result};
 use crate::model::{Constraint, Model, Origin};

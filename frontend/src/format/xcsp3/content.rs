@@ -4,7 +4,8 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::syntax::{self, Arguments, Item, Names, Parser};
+use super::item::{self, Item};
+use super::syntax::{self, Arguments, Names, Parser};
 use super::xml::Node;
 use crate::format::fault::{Fault, Result, shown};
 use crate::model::{Automaton, Condition, Domain, Expr, Model, Relation, Table};
@@ -101,7 +102,7 @@ impl Content<'_> {
     }
 
     pub(super) fn list(&self, node: &Node) -> Result<Vec<Expr>> {
-        self.parse(node, |parser| syntax::expressions(parser.items()?))
+        self.parse(node, |parser| item::expressions(parser.items()?))
     }
 
     /// A list that must have `length` members.
@@ -132,7 +133,7 @@ impl Content<'_> {
     /// The constants of `node` as a set, which is empty if there is no such element.
     pub(super) fn set(&self, node: Option<&Node>) -> Result<Domain> {
         let Some(node) = node else { return Ok(Domain::empty()) };
-        match self.parse(node, |parser| syntax::set(parser.items()?))? {
+        match self.parse(node, |parser| item::set(parser.items()?))? {
             Item::Set(set) => Ok(set),
             _ => Err(node.invalid("must hold constants")),
         }
@@ -140,8 +141,8 @@ impl Content<'_> {
 
     /// Rows of equal length.
     pub(super) fn matrix(&self, node: &Node) -> Result<Vec<Vec<Expr>>> {
-        let rows: Vec<Vec<Expr>> = self
-            .parse(node, |parser| parser.rows()?.into_iter().map(syntax::expressions).collect())?;
+        let rows: Vec<Vec<Expr>> =
+            self.parse(node, |parser| parser.rows()?.into_iter().map(item::expressions).collect())?;
         if rows.iter().any(|row| row.len() != rows[0].len()) {
             return Err(node.invalid("has rows of different lengths"));
         }
@@ -216,6 +217,6 @@ pub(super) fn transpose(rows: &[Vec<Expr>]) -> Vec<Vec<Expr>> {
 
 /// Every two members of `list`, in order.
 pub(super) fn pairs<T>(list: &[T]) -> Result<impl Iterator<Item = (&T, &T)>> {
-    syntax::within_limit((list.len() as u64).pow(2) / 2)?;
+    item::within_limit((list.len() as u64).pow(2) / 2)?;
     Ok(list.iter().enumerate().flat_map(|(i, a)| list[i + 1..].iter().map(move |b| (a, b))))
 }

@@ -3,6 +3,7 @@
 
 mod constraints;
 mod content;
+mod item;
 mod kinds;
 mod objective;
 pub(super) mod reduced;

@@ -1,7 +1,7 @@
 //! `<objectives>`.
 
 use super::content::Content;
-use super::syntax::within_limit;
+use super::item::within_limit;
 use super::xml::Node;
 use crate::format::fault::{Result, shown};
 use crate::model::{Expr, Objective, Op, Sense};

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use karc_solver::Stop;
 
-use super::syntax::{Arguments, Item, Names, Parser};
+use super::item::Item;
+use super::syntax::{Arguments, Names, Parser};
 use super::xml;
 use crate::format::fault::{Fault, Result};
 use crate::model::{Expr, Model};

@@ -2,7 +2,7 @@
 
 use super::{Content, Node, Parts, all, one};
 use crate::format::fault::{Fault, Result};
-use crate::format::xcsp3::syntax::within_limit;
+use crate::format::xcsp3::item::within_limit;
 use crate::model::{Channel, Circuit, Condition, Constraint, Domain, Element, Expr, Index, Op};
 
 /// Which of several positions that qualify is meant.

@@ -3,7 +3,7 @@
 use super::{Content, Node, Parts, one};
 use crate::format::fault::Result;
 use crate::format::xcsp3::content::check_length;
-use crate::format::xcsp3::syntax::{self, Item};
+use crate::format::xcsp3::item::{self, Item};
 use crate::model::{Cardinality, Condition, Constraint, NValues, Sum};
 
 pub(super) fn sum(content: &Content, node: &Node) -> Parts {
@@ -12,9 +12,9 @@ pub(super) fn sum(content: &Content, node: &Node) -> Parts {
 }
 
 pub(super) fn count(content: &Content, node: &Node) -> Parts {
-    let values = syntax::set(content.items(node.required("values")?)?)?;
+    let values = item::set(content.items(node.required("values")?)?)?;
     let list = content.list(node.required("list")?)?;
-    let tests = list.into_iter().map(|expr| syntax::membership(expr, &values));
+    let tests = list.into_iter().map(|expr| item::membership(expr, &values));
     one(Constraint::sum(tests.collect::<Result<Vec<_>>>()?, content.condition(node)?))
 }
 

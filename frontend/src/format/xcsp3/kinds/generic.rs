@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::{Content, Node, Parts, all, one};
 use crate::format::fault::{Fault, Result, integer, shown};
 use crate::format::xcsp3::content::check_length;
-use crate::format::xcsp3::syntax::{Item, Parser};
+use crate::format::xcsp3::item::Item;
+use crate::format::xcsp3::syntax::Parser;
 use crate::model::{Constraint, Expr, Extension, Literal, Op, Table, VarId};
 
 /// Stands for a symbol of a table that is in no domain; symbols are numbered from 0.

@@ -3,7 +3,7 @@
 use super::{Content, Node, Parts, all, one};
 use crate::format::fault::Result;
 use crate::format::xcsp3::content::{check_length, term};
-use crate::format::xcsp3::syntax::within_limit;
+use crate::format::xcsp3::item::within_limit;
 use crate::model::{
     Condition, Constraint, Cumulative, Domain, Expr, Interval, NoOverlap, Op, Relation, Sum, Task,
 };
