@@ -1,19 +1,16 @@
 //! The steps of an encoding, in order.
 
-use karc_solver::{Lit, Stop, Var};
-use rustc_hash::FxHashMap;
+use karc_solver::Stop;
 
-use super::emit::{Cnf, Emitter, Meter, Policy, TRUE, Views};
+use super::emit::{Cnf, Emitter, Meter, Policy, Views};
 use super::error::{EncodeError, Failure, describe};
 use super::flat::{Flat, Linear, Source};
 use super::flatten::{Flattener, Stage};
 use super::kac::Plan;
 use super::presolve::{filtered_domains, presolve, propagate};
-use super::{ClauseSink, DirectSink, EncodeOptions, Encoded, Encoding, Report, Size, Value};
-use crate::model::{Model, VarId};
-
-/// The order view takes a binary clause a value, and a constraint on it at least as much again.
-const LITERALS_PER_ORDER_VALUE: u64 = 4;
+use super::writer::Writer;
+use super::{ClauseSink, EncodeOptions, Encoded, Encoding, Report, Value};
+use crate::model::Model;
 
 /// Writes clauses whose satisfying assignments stand for the solutions of the model.
 pub fn encode(
@@ -135,127 +132,4 @@ fn flatten(
         presolve(&mut flattener.flat, options.all_solutions, &options.stop).map_err(whole)?;
     }
     Ok(flattener.flat)
-}
-
-/// Books what an emitter writes to the part of the model that it is for.
-struct Writer<'a> {
-    emitter: Emitter<'a>,
-    report: &'a mut Report,
-    account: (Source, &'static str),
-    /// The size of the formula, and the variables of the views, when the account was opened.
-    booked: (Size, u64),
-    direct: FxHashMap<VarId, Vec<Lit>>,
-}
-
-impl<'a> Writer<'a> {
-    fn new(emitter: Emitter<'a>, report: &'a mut Report) -> Writer<'a> {
-        let account = (Source::Shared, "selectors");
-        Writer {
-            emitter,
-            report,
-            account,
-            booked: Default::default(),
-            direct: FxHashMap::default(),
-        }
-    }
-
-    /// Closes the current account and opens this one. Returns the closed one.
-    fn open(&mut self, source: Source, method: &'static str) -> (Source, &'static str) {
-        let now = (self.emitter.cnf.size(), self.emitter.views.variables);
-        let views = Size { variables: now.1 - self.booked.1, ..Size::default() };
-        self.report.book(Source::Views, "views", views);
-        self.report.book(self.account.0, self.account.1, now.0 - self.booked.0 - views);
-        self.booked = now;
-        std::mem::replace(&mut self.account, (source, method))
-    }
-
-    /// Refuses at once if the order views of the variables in use cannot fit.
-    fn reserve_order_views(&mut self, flat: &Flat) -> Result<(), (Source, Failure)> {
-        let Emitter { cnf, views, .. } = &mut self.emitter;
-        let mut users = vec![None; views.domains.len()];
-        for (source, primitive) in flat.primitives.iter().rev() {
-            primitive.for_each_var(|var| users[var.index()] = Some(*source));
-        }
-        flat.cost.vars().for_each(|var| users[var.index()] = Some(Source::Objective));
-        for (index, sum) in flat.values.iter().enumerate().rev() {
-            let owner = VarId::new(index);
-            sum.vars().for_each(|var| users[var.index()] = Some(Source::Variable(owner)));
-        }
-        let mut values = 0u64;
-        for (var, user) in views.domains.vars().zip(users) {
-            let Some(user) = user else { continue };
-            values = values.saturating_add(views.domains[var].size());
-            cnf.reserve(values.saturating_mul(LITERALS_PER_ORDER_VALUE));
-            cnf.check().map_err(|failure| (user, failure))?;
-        }
-        Ok(())
-    }
-
-    fn primitives(
-        &mut self,
-        model: &Model,
-        flat: &Flat,
-        selectors: &[Lit],
-    ) -> Result<(), (Source, Failure)> {
-        // Literals can be shared only while they are new, so equivalences go first.
-        let mut primitives = Vec::from_iter(&flat.primitives);
-        primitives.retain(|(_, primitive)| {
-            !selectors.is_empty() || !self.emitter.share_literal(primitive)
-        });
-        for (source, primitive) in primitives {
-            self.open(*source, "clauses");
-            let selector = match *source {
-                Source::Constraint(index) => {
-                    selectors.get(model.origin_ids()[index as usize].index())
-                }
-                _ => None,
-            };
-            self.emitter.select(selector.copied().unwrap_or(TRUE));
-            self.account.1 =
-                self.emitter.primitive(primitive).map_err(|failure| (*source, failure))?;
-        }
-        self.emitter.select(TRUE);
-        Ok(())
-    }
-
-    /// Completes the views of the model's variables and of the cost.
-    fn finish(mut self, flat: &Flat) -> Result<(), (Source, Failure)> {
-        self.open(Source::Views, "views");
-        if !flat.refuted {
-            self.emitter.cost_terms(&flat.cost);
-            let Emitter { cnf, views, .. } = &mut self.emitter;
-            flat.values.iter().flat_map(Linear::vars).for_each(|var| views.require(cnf, var));
-            views.link(cnf);
-        }
-        self.open(Source::Views, "views");
-        self.emitter.cnf.check().map_err(|failure| (Source::Views, failure))
-    }
-}
-
-impl ClauseSink for Writer<'_> {
-    fn new_var(&mut self) -> Var {
-        self.emitter.cnf.fresh().var()
-    }
-
-    fn add_clause(&mut self, clause: &[Lit]) {
-        self.emitter.cnf.add_as_given(clause);
-    }
-}
-
-impl DirectSink for Writer<'_> {
-    fn direct(&mut self, var: VarId) -> Vec<Lit> {
-        if !self.direct.contains_key(&var) {
-            let (source, method) = self.open(Source::Variable(var), "views");
-            self.direct.insert(var, self.emitter.views.textbook_direct(&mut self.emitter.cnf, var));
-            self.open(source, method);
-        }
-        self.direct[&var].clone()
-    }
-
-    fn begin(&mut self, constraint: Option<usize>, method: &'static str) {
-        self.open(
-            constraint.map_or(Source::Shared, |index| Source::Constraint(index as u32)),
-            method,
-        );
-    }
 }

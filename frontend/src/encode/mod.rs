@@ -35,6 +35,7 @@ mod sink;
 mod tests;
 mod totalizer;
 mod value_map;
+mod writer;
 
 pub use driver::encode;
 pub use encoded::Encoded;

@@ -119,13 +119,8 @@ impl Emitter<'_> {
         CostCircuit { output, cap, within_cap, unary_size }
     }
 
-    /// The cost as weighted literals: the steps of each order view, or the bits of a wide variable.
-    pub(crate) fn cost_terms(&mut self, cost: &Linear) -> Value {
-        let (offset, ladders) = self.cost_ladders(cost);
-        Value { offset, terms: ladders.concat() }.with_positive_weights()
-    }
-
-    /// The same, with the steps of one view kept together in increasing order.
+    /// The cost as an offset and weighted literals: a ladder of the steps of each order view, in
+    /// increasing order, and one for each bit of a wide variable.
     pub(crate) fn cost_ladders(&mut self, cost: &Linear) -> (Num, Vec<Ladder>) {
         let (mut offset, mut ladders) = (cost.constant, Vec::new());
         for term in terms(cost) {

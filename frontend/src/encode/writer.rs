@@ -1,0 +1,136 @@
+//! Writes a flat model, and keeps the accounts from which the report is made.
+
+use karc_solver::{Lit, Var};
+use rustc_hash::FxHashMap;
+
+use super::emit::{Emitter, TRUE};
+use super::error::Failure;
+use super::flat::{Flat, Linear, Source};
+use super::{ClauseSink, DirectSink, Report, Size};
+use crate::model::{Model, VarId};
+
+/// The order view takes a binary clause a value, and a constraint on it at least as much again.
+const LITERALS_PER_ORDER_VALUE: u64 = 4;
+
+/// Books what an emitter writes to the part of the model that it is for.
+pub(super) struct Writer<'a> {
+    pub(super) emitter: Emitter<'a>,
+    report: &'a mut Report,
+    account: (Source, &'static str),
+    /// The size of the formula, and the variables of the views, when the account was opened.
+    booked: (Size, u64),
+    direct: FxHashMap<VarId, Vec<Lit>>,
+}
+
+impl<'a> Writer<'a> {
+    pub(super) fn new(emitter: Emitter<'a>, report: &'a mut Report) -> Writer<'a> {
+        let account = (Source::Shared, "selectors");
+        Writer {
+            emitter,
+            report,
+            account,
+            booked: Default::default(),
+            direct: FxHashMap::default(),
+        }
+    }
+
+    /// Closes the current account and opens this one. Returns the closed one.
+    fn open(&mut self, source: Source, method: &'static str) -> (Source, &'static str) {
+        let now = (self.emitter.cnf.size(), self.emitter.views.variables);
+        let views = Size { variables: now.1 - self.booked.1, ..Size::default() };
+        self.report.book(Source::Views, "views", views);
+        self.report.book(self.account.0, self.account.1, now.0 - self.booked.0 - views);
+        self.booked = now;
+        std::mem::replace(&mut self.account, (source, method))
+    }
+
+    /// Refuses at once if the order views of the variables in use cannot fit.
+    pub(super) fn reserve_order_views(&mut self, flat: &Flat) -> Result<(), (Source, Failure)> {
+        let Emitter { cnf, views, .. } = &mut self.emitter;
+        let mut users = vec![None; views.domains.len()];
+        for (source, primitive) in flat.primitives.iter().rev() {
+            primitive.for_each_var(|var| users[var.index()] = Some(*source));
+        }
+        flat.cost.vars().for_each(|var| users[var.index()] = Some(Source::Objective));
+        for (index, sum) in flat.values.iter().enumerate().rev() {
+            let owner = VarId::new(index);
+            sum.vars().for_each(|var| users[var.index()] = Some(Source::Variable(owner)));
+        }
+        let mut values = 0u64;
+        for (var, user) in views.domains.vars().zip(users) {
+            let Some(user) = user else { continue };
+            values = values.saturating_add(views.domains[var].size());
+            cnf.reserve(values.saturating_mul(LITERALS_PER_ORDER_VALUE));
+            cnf.check().map_err(|failure| (user, failure))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn primitives(
+        &mut self,
+        model: &Model,
+        flat: &Flat,
+        selectors: &[Lit],
+    ) -> Result<(), (Source, Failure)> {
+        // Literals can be shared only while they are new, so equivalences go first.
+        let mut primitives = Vec::from_iter(&flat.primitives);
+        primitives.retain(|(_, primitive)| {
+            !selectors.is_empty() || !self.emitter.share_literal(primitive)
+        });
+        for (source, primitive) in primitives {
+            self.open(*source, "clauses");
+            let selector = match *source {
+                Source::Constraint(index) => {
+                    selectors.get(model.origin_ids()[index as usize].index())
+                }
+                _ => None,
+            };
+            self.emitter.select(selector.copied().unwrap_or(TRUE));
+            self.account.1 =
+                self.emitter.primitive(primitive).map_err(|failure| (*source, failure))?;
+        }
+        self.emitter.select(TRUE);
+        Ok(())
+    }
+
+    /// Completes the views of the model's variables and of the cost.
+    pub(super) fn finish(mut self, flat: &Flat) -> Result<(), (Source, Failure)> {
+        self.open(Source::Views, "views");
+        if !flat.refuted {
+            self.emitter.cost_ladders(&flat.cost);
+            let Emitter { cnf, views, .. } = &mut self.emitter;
+            flat.values.iter().flat_map(Linear::vars).for_each(|var| views.require(cnf, var));
+            views.link(cnf);
+        }
+        self.open(Source::Views, "views");
+        self.emitter.cnf.check().map_err(|failure| (Source::Views, failure))
+    }
+}
+
+impl ClauseSink for Writer<'_> {
+    fn new_var(&mut self) -> Var {
+        self.emitter.cnf.fresh().var()
+    }
+
+    fn add_clause(&mut self, clause: &[Lit]) {
+        self.emitter.cnf.add_as_given(clause);
+    }
+}
+
+impl DirectSink for Writer<'_> {
+    fn direct(&mut self, var: VarId) -> Vec<Lit> {
+        if !self.direct.contains_key(&var) {
+            let (source, method) = self.open(Source::Variable(var), "views");
+            self.direct.insert(var, self.emitter.views.textbook_direct(&mut self.emitter.cnf, var));
+            self.open(source, method);
+        }
+        self.direct[&var].clone()
+    }
+
+    fn begin(&mut self, constraint: Option<usize>, method: &'static str) {
+        self.open(
+            constraint.map_or(Source::Shared, |index| Source::Constraint(index as u32)),
+            method,
+        );
+    }
+}
