@@ -64,8 +64,8 @@ impl Sharing {
             .saturating_sub(crowding)
             .max(options.share_glue.min(2) as u32);
         store.listener.keep_below = if self.is_connected() { glue + 1 } else { 0 };
-        store.listener.common_variables =
-            self.siblings.as_ref().map_or(usize::MAX, |siblings| siblings.common_variables);
+        store.listener.first_private =
+            self.siblings.as_ref().map(|siblings| siblings.common_variables);
         if !self.is_connected() {
             store.listener.outbox.clear();
         }

@@ -13,8 +13,8 @@ pub(crate) struct Listener {
     pub(crate) callback: Option<(usize, LearnCallback)>,
     /// Clauses with a glue below this are put in `outbox`.
     pub(crate) keep_below: u32,
-    /// Variables with a permanent number below this mean the same to those who read `outbox`.
-    pub(crate) common_variables: usize,
+    /// Variables from this permanent number on mean nothing to those who read `outbox`.
+    pub(crate) first_private: Option<usize>,
     /// Clauses in the permanent numbering, each with its glue.
     pub(crate) outbox: Clauses<u32>,
 }
@@ -39,7 +39,9 @@ impl Store {
     #[inline]
     pub(crate) fn share(&mut self, lits: &[Lit], glue: u32) {
         let permanent = |&lit: &Lit| self.vars.permanent(lit).0;
-        let is_common = |lit: &Lit| permanent(lit).var().index() < self.listener.common_variables;
+        let is_common = |lit: &Lit| {
+            self.listener.first_private.is_none_or(|first| permanent(lit).var().index() < first)
+        };
         if glue < self.listener.keep_below && lits.iter().all(is_common) {
             self.listener.outbox.push(lits.iter().map(permanent), glue);
             if lits.len() > 1 {
