@@ -100,7 +100,7 @@ fn check_solution(session: &Session, mut input: Input, answer: &Answer) -> Resul
             Violation::Constraint { index, .. } => {
                 format!(
                     ": {}",
-                    crate::explain::wording(&problem, problem.model.origin_ids()[index])
+                    crate::wording::wording(&problem, problem.model.origin_ids()[index])
                 )
             }
             _ => String::new(),

@@ -12,6 +12,7 @@ use serde_json::json;
 
 use crate::session::{Common, Printable, Session, Verdict};
 use crate::settings::Settings;
+use crate::wording::wording;
 
 #[derive(clap::Args, Debug)]
 pub(crate) struct Args {
@@ -32,15 +33,6 @@ struct Conflict {
     /// Whether the members are the clauses of a CNF file, which are known by number.
     numbered: bool,
     minimal: bool,
-}
-
-/// A constraint as its file has it, on one line.
-pub(crate) fn wording(problem: &Problem, id: OriginId) -> String {
-    let mut text = problem.source_text(id).into_owned();
-    if let Some(arguments) = problem.model.origins()[id.index()].arguments() {
-        text.extend([" with ", arguments]);
-    }
-    printable(&text.split_whitespace().collect::<Vec<_>>().join(" ")).into_owned()
 }
 
 impl Printable for Conflict {

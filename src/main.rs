@@ -16,6 +16,7 @@ mod sizes;
 mod solution;
 mod solve;
 mod stored;
+mod wording;
 
 use std::ffi::OsString;
 

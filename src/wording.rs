@@ -1,0 +1,13 @@
+//! Constraints in the user's own words.
+
+use karc_frontend::format::{Problem, printable};
+use karc_frontend::model::OriginId;
+
+/// A constraint as its file has it, on one line.
+pub(crate) fn wording(problem: &Problem, id: OriginId) -> String {
+    let mut text = problem.source_text(id).into_owned();
+    if let Some(arguments) = problem.model.origins()[id.index()].arguments() {
+        text.extend([" with ", arguments]);
+    }
+    printable(&text.split_whitespace().collect::<Vec<_>>().join(" ")).into_owned()
+}
