@@ -4,4 +4,4 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 KARC_SEQUENCES=${1:-100000} KARC_FIRST_SEED=${2:-0} \
-    cargo test -p karc-solver --test random random_call_sequences -- --nocapture
+    cargo test -p karc-solver --test random random_ -- --nocapture

@@ -8,7 +8,7 @@ use crate::calls::{Call, Verb};
 use crate::formulas::{Random, formula, literals};
 
 /// Intervals and limits are mostly tiny, so that everything happens on a tiny formula.
-fn option_value(rng: &mut Random, option: &OptionInfo) -> u64 {
+pub(crate) fn option_value(rng: &mut Random, option: &OptionInfo) -> u64 {
     let tiny = (option.min + rng.random_range(0..6)).min(option.max);
     match option.name {
         "seed" => rng.random(),

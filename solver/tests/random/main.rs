@@ -11,6 +11,7 @@ mod generate;
 mod oracle;
 mod replay;
 mod shrink;
+mod teams;
 
 use std::collections::BTreeMap;
 
@@ -38,6 +39,15 @@ fn random_call_sequences_pass_and_reach_every_technique() {
     reached.iter().for_each(|(name, sequences)| println!("{name:>28} {sequences}"));
     reached.retain(|_, sequences| *sequences == 0);
     assert!(count < 1500 || reached.is_empty(), "never reached: {:?}", reached.keys());
+}
+
+#[test]
+fn random_teams_share_only_what_holds() {
+    let first = setting("KARC_FIRST_SEED", 0);
+    let seeds = first..first + setting("KARC_SEQUENCES", 1500).div_ceil(10).max(50);
+    for team in [teams::final_solves, teams::split_solvers] {
+        assert!(seeds.clone().map(team).sum::<u64>() > 0, "nothing was shared");
+    }
 }
 
 #[test]

@@ -24,15 +24,15 @@ impl Write for Pipe {
     }
 }
 
-fn lits(numbers: &[i32]) -> Vec<Lit> {
+pub(crate) fn lits(numbers: &[i32]) -> Vec<Lit> {
     numbers.iter().map(|&number| Lit::from_dimacs(number).unwrap()).collect()
 }
 
-fn numbers(lits: &[Lit]) -> Clause {
+pub(crate) fn numbers(lits: &[Lit]) -> Clause {
     lits.iter().map(|lit| lit.to_dimacs()).collect()
 }
 
-fn holds(solver: &Solver, number: i32) -> bool {
+pub(crate) fn holds(solver: &Solver, number: i32) -> bool {
     solver.value(Lit::from_dimacs(number).unwrap())
 }
 
@@ -211,7 +211,7 @@ impl Session {
     }
 }
 
-fn check_model(clauses: &[Clause], holds: impl Fn(i32) -> bool) {
+pub(crate) fn check_model(clauses: &[Clause], holds: impl Fn(i32) -> bool) {
     for clause in clauses {
         assert!(clause.iter().any(|&lit| holds(lit)), "the model falsifies {clause:?}");
     }
