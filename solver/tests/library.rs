@@ -244,6 +244,17 @@ fn copies_share_over_common_variables_only() {
 }
 
 #[test]
+fn a_final_solve_leaves_its_copies_all_solutions() {
+    let mut solver = configured(&[("threads", "2"), ("lucky", "0"), ("share_interval", "0")]);
+    add_disguised(&mut solver, pigeons(6, 6, false));
+    let mut copy = solver.split().remove(0);
+    assert_eq!(solver.solve_once(), Status::Satisfiable);
+    for number in (-36..=36).filter(|&number| number != 0) {
+        assert_eq!(copy.solve_assuming(&[lit(number)]), Status::Satisfiable);
+    }
+}
+
+#[test]
 fn every_workers_strategy_gets_to_an_answer() {
     let intervals = ["reorder", "mode", "rephase", "reduce", "random", "probe", "eliminate"];
     let mut options = Options::default();

@@ -79,11 +79,7 @@ impl Search {
     /// Goes on from the root under other options.
     pub(crate) fn change_strategy(&mut self, stats: &mut Statistics, options: &Options) {
         self.rng = Random::seed_from_u64(options.seed);
-        self.phases
-            .of
-            .entries_mut()
-            .iter_mut()
-            .for_each(|phase| *phase = phases::Phase { hint: phase.hint, ..Default::default() });
+        self.phases.forget();
         self.reorder_at = next_reordering(stats, options);
         self.mode.change(stats, options);
         self.enter_mode(stats, options);

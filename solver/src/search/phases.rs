@@ -28,6 +28,14 @@ impl Phases {
         self.of[lit.var()].saved = Some(!lit.is_negative());
     }
 
+    /// Keeps only the hints.
+    pub(super) fn forget(&mut self) {
+        for phase in self.of.entries_mut() {
+            *phase = Phase { hint: phase.hint, ..Phase::default() };
+        }
+        (self.target_len, self.best_len) = (0, 0);
+    }
+
     /// Notes a conflict-free stretch of trail above the root.
     pub(super) fn offer(&mut self, lits: &[Lit]) {
         if lits.len() > self.target_len {

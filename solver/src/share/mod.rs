@@ -59,7 +59,11 @@ impl Sharing {
     /// Makes the store collect clauses just while somebody wants them. With many threads each gets
     /// more from the others than it can use, so the limit is lower.
     pub(crate) fn tune(&self, store: &mut Store, options: &Options) {
-        let crowding = self.siblings.as_ref().map_or(0, |siblings| siblings.others.len().ilog2());
+        let crowding = self
+            .siblings
+            .as_ref()
+            .and_then(|siblings| siblings.others.len().checked_ilog2())
+            .unwrap_or(0);
         let glue = (options.share_glue as u32)
             .saturating_sub(crowding)
             .max(options.share_glue.min(2) as u32);

@@ -163,7 +163,9 @@ impl Simplifier {
         self.merge_gates(store, options);
         // These look for structure that the passes after them blur.
         self.reason_beyond_resolution(store, FIRST_STRUCTURE_BOOST * reference, options);
-        if store.is_final && store.proof.is_none() {
+        // A copy that the user has split off may still want the solutions that this would drop.
+        let has_copies = store.listener.first_private.is_some();
+        if store.is_final && store.proof.is_none() && !has_copies {
             store.stats.symmetry_ticks +=
                 spend_probing(store, reference, options.symmetry_effort, symmetry::run);
         }
