@@ -151,13 +151,17 @@ fn threads_that_share_bounds_and_clauses_find_the_optimum() {
     for case in 0..90 {
         let model = [random_cover, random_maxsat, random_integers][case % 3](&mut random);
         let (optimum, options) = reference_and_options(&model);
-        let mut solver = eager("threads", random.random_range(2..=8));
+        let mut solver = eager("threads", 2 + case as u64 % 7);
+        if case % 4 == 0 {
+            solver.set_proof(std::io::sink(), karc_solver::ProofFormat::Binary);
+        }
         let (outcome, seen) = observed_with(&model, &options, &mut solver);
         assert!(outcome.complete && outcome.best.as_ref() == seen.last(), "{model:?}");
         assert_eq!(outcome.best.and_then(|best| best.cost), optimum, "{model:?}");
         let sign = if model.objective().unwrap().sense == Sense::Minimize { 1 } else { -1 };
         assert!(seen.is_sorted_by(|a, b| sign * a.cost.unwrap() > sign * b.cost.unwrap()));
         imported += solver.statistics().imported;
+        assert!(!solver.clear() || solver.solve() == karc_solver::Status::Satisfiable);
     }
     assert!(imported > 0);
 }

@@ -16,7 +16,8 @@ use karc_solver::{Lit, Solver, Status};
 
 use super::cliques;
 use super::counter::Counter;
-use super::search::{End, Search, Step, Strategy};
+use super::end::{End, Step};
+use super::search::{Search, Strategy};
 use crate::encode::Ladder;
 use crate::solve::SolveError;
 

@@ -6,7 +6,8 @@
 
 use karc_solver::{Lit, Status};
 
-use super::search::{Search, Step};
+use super::end::Step;
+use super::search::Search;
 use crate::encode::{Ladder, Totalizer};
 
 /// The conflicts for one attempt to show that a step must be taken.

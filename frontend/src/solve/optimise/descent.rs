@@ -6,7 +6,8 @@
 
 use karc_solver::Status;
 
-use super::search::{End, Search, Step, Strategy};
+use super::end::{End, Step};
+use super::search::{Search, Strategy};
 use crate::solve::SolveError;
 
 /// The conflicts that a demand for more than the least improvement may take.

@@ -17,7 +17,7 @@ mod cliques;
 mod cores;
 mod counter;
 mod descent;
-mod link;
+mod end;
 mod neighbourhood;
 mod renewal;
 mod schedule;
@@ -29,8 +29,9 @@ use std::thread;
 use karc_solver::Solver;
 
 use self::cores::Terms;
+use self::end::{End, Step};
 use self::schedule::{Role, Schedule};
-use self::search::{End, Search, Step};
+use self::search::Search;
 use super::options::Switch;
 use super::{Ledger, SolveError, SolveOptions, relaxation};
 use crate::encode::{ClauseSink, EncodeError, Encoded};
@@ -66,6 +67,7 @@ pub(super) fn run(
     let Err(end) = optimise(model, options, terms.as_ref(), &mut search);
     // Another thread may have had the last word.
     let end = search.catch_up().err().into_iter().fold(end, End::weightier);
+    search.unlink();
     search.report();
     match end {
         End::Proved => Ok(true),

@@ -9,7 +9,8 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::search::{Search, Step, Strategy};
+use super::end::Step;
+use super::search::{Search, Strategy};
 use crate::model::{Model, VarId};
 
 /// The conflicts that one neighbourhood may take.

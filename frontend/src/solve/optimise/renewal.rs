@@ -4,7 +4,8 @@
 //! and the encoder can then afford methods that propagate better. No simplification of the old
 //! clauses gets there, so that is worth the loss of the learnt ones.
 
-use super::search::{Search, Step};
+use super::end::Step;
+use super::search::Search;
 use crate::encode::{Encoded, SizeCounter, encode};
 use crate::model::{Model, Origin};
 use crate::solve::SolveOptions;

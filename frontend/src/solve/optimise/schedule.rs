@@ -2,9 +2,10 @@
 
 use super::cores::{Cores, Terms};
 use super::descent::Descent;
+use super::end::Step;
 use super::neighbourhood::Neighbourhoods;
 use super::renewal::Renewal;
-use super::search::{Search, Step, Strategy};
+use super::search::{Search, Strategy};
 use crate::model::Model;
 use crate::solve::SolveOptions;
 use crate::solve::options::Switch;

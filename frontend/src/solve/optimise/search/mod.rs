@@ -1,51 +1,22 @@
 //! What the strategies share: the solver, the best solution and the bounds.
 
+mod link;
+mod team;
+
 use std::collections::HashSet;
 
 use karc_solver::{Lit, Solver, Status, Stop};
 
-use super::link::Link;
-use crate::encode::{EncodeError, EncodeOptions, Encoded, encode};
+use self::link::Link;
+use super::end::{End, Step};
+use crate::encode::{EncodeOptions, Encoded, encode};
 use crate::model::{Condition, Constraint, Model, Objective, Sense, Sum, VarId};
 use crate::solve::relaxation::Surrogate;
-use crate::solve::{Board, Ledger, SolveError, SolveOptions};
-
-/// Why optimisation is over. It travels as an error, so that `?` ends a strategy at any depth.
-pub(super) enum End {
-    /// No better solution exists.
-    Proved,
-    Interrupted,
-    /// The observer wants no more solutions, whatever else has been found.
-    Declined,
-    Failed(SolveError),
-}
-
-impl End {
-    /// Of two threads' ends, the one that counts. A proof stands even if another thread then failed
-    /// to encode something.
-    pub(super) fn weightier(self, other: End) -> End {
-        let weight = |end: &End| match end {
-            End::Interrupted => 0,
-            End::Failed(SolveError::Encode(_)) => 1,
-            End::Proved => 2,
-            End::Declined => 3,
-            End::Failed(_) => 4,
-        };
-        if weight(&other) > weight(&self) { other } else { self }
-    }
-}
+use crate::solve::{Ledger, SolveError, SolveOptions};
 
 pub(super) trait Strategy {
     /// Works until the search's turn is over. Returns whether that was worth its time.
     fn turn(&mut self, search: &mut Search) -> Step<bool>;
-}
-
-pub(super) type Step<T> = Result<T, End>;
-
-impl From<EncodeError> for End {
-    fn from(error: EncodeError) -> End {
-        End::Failed(error.into())
-    }
 }
 
 /// What a call costs beyond the solver's own ticks, for itself and for each assumption or value
@@ -87,25 +58,6 @@ pub(super) struct Search<'a, 'l> {
     calls: u64,
     pub(super) cores: u64,
     pub(super) neighbourhoods: u64,
-}
-
-/// What another thread needs for a [`Search`] of its own.
-pub(super) struct Helper<'a> {
-    solver: Solver,
-    encoded: Encoded,
-    link: Link,
-    surrogate: Option<Surrogate>,
-    objective: &'a Objective,
-    stop: &'a Stop,
-}
-
-impl Helper<'_> {
-    pub(super) fn search(mut self, work: impl FnOnce(&mut Search) -> End) -> End {
-        self.solver.set_stop(self.stop.clone());
-        let mut search = Search::bare(self.objective, self.stop, &mut self.solver, self.encoded);
-        (search.link, search.surrogate) = (Some(self.link), self.surrogate);
-        search.catch_up().err().unwrap_or_else(|| work(&mut search))
-    }
 }
 
 impl<'a, 'l> Search<'a, 'l> {
@@ -155,36 +107,6 @@ impl<'a, 'l> Search<'a, 'l> {
             cores: 0,
             neighbourhoods: 0,
         }
-    }
-
-    /// Copies of the solver for the further threads, which start from this search's bounds.
-    pub(super) fn split(&mut self) -> Vec<Helper<'a>> {
-        let copies = self.solver.split();
-        let link = self.link.get_or_insert_with(|| Link::new(Board::default(), self.solver));
-        self.best.iter().for_each(|best| link.board.offer(best.cost, &best.values));
-        link.board.raise(self.lower);
-        let helper = |mut solver: Solver| {
-            solver.clear_phases();
-            Helper {
-                link: link.branch(&mut solver),
-                solver,
-                encoded: self.encoded.clone(),
-                surrogate: self.surrogate.clone(),
-                objective: self.objective,
-                stop: self.stop,
-            }
-        };
-        copies.into_iter().map(helper).collect()
-    }
-
-    /// Ends the other threads when it is dropped.
-    pub(super) fn guard(&self) -> Option<impl Drop + use<>> {
-        self.link.as_ref().map(Link::guard)
-    }
-
-    /// This search's number among all threads and ranks.
-    pub(super) fn worker(&self) -> u64 {
-        self.solver.options().get("worker").unwrap_or_default()
     }
 
     pub(super) fn best(&self) -> Option<&Best> {
@@ -287,19 +209,6 @@ impl<'a, 'l> Search<'a, 'l> {
         self.best = Some(best);
         self.raise_lower(self.lower)?;
         if self.is_declined { Err(End::Declined) } else { Ok(()) }
-    }
-
-    /// Takes over the others' solution and bound where they are better.
-    pub(super) fn catch_up(&mut self) -> Step<()> {
-        let Some(link) = &mut self.link else { return Ok(()) };
-        let (lower, best) = link.read(self.best.as_ref().map(|best| best.cost));
-        if let Some((cost, values)) = best {
-            if self.is_declined {
-                return Err(End::Declined);
-            }
-            self.improve(Best { cost, values })?;
-        }
-        self.raise_lower(lower.unwrap_or(self.lower))
     }
 
     fn note(&mut self, text: &str) {

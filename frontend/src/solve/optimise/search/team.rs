@@ -1,0 +1,85 @@
+//! A search as one of several.
+
+use karc_solver::{Solver, Stop};
+
+use super::link::Link;
+use super::{Best, Search};
+use crate::encode::Encoded;
+use crate::model::Objective;
+use crate::solve::Board;
+use crate::solve::optimise::end::{End, Step};
+use crate::solve::relaxation::Surrogate;
+
+/// What another thread needs for a [`Search`] of its own.
+pub(in crate::solve::optimise) struct Helper<'a> {
+    solver: Solver,
+    encoded: Encoded,
+    link: Link,
+    surrogate: Option<Surrogate>,
+    objective: &'a Objective,
+    stop: &'a Stop,
+}
+
+impl Helper<'_> {
+    pub(in crate::solve::optimise) fn search(
+        mut self,
+        work: impl FnOnce(&mut Search) -> End,
+    ) -> End {
+        self.solver.set_stop(self.stop.clone());
+        let mut search = Search::bare(self.objective, self.stop, &mut self.solver, self.encoded);
+        (search.link, search.surrogate) = (Some(self.link), self.surrogate);
+        search.catch_up().err().unwrap_or_else(|| work(&mut search))
+    }
+}
+
+impl<'a> Search<'a, '_> {
+    /// Copies of the solver for the further threads, which start from this search's bounds.
+    pub(in crate::solve::optimise) fn split(&mut self) -> Vec<Helper<'a>> {
+        let copies = self.solver.split();
+        let link = self.link.get_or_insert_with(|| Link::new(Board::default(), self.solver));
+        self.best.iter().for_each(|best| link.board.offer(best.cost, &best.values));
+        link.board.raise(self.lower);
+        let helper = |mut solver: Solver| {
+            solver.clear_phases();
+            Helper {
+                link: link.branch(&mut solver),
+                solver,
+                encoded: self.encoded.clone(),
+                surrogate: self.surrogate.clone(),
+                objective: self.objective,
+                stop: self.stop,
+            }
+        };
+        copies.into_iter().map(helper).collect()
+    }
+
+    /// Ends the other threads when it is dropped.
+    pub(in crate::solve::optimise) fn guard(&self) -> Option<impl Drop + use<>> {
+        self.link.as_ref().map(Link::guard)
+    }
+
+    /// This search's number among all threads and ranks.
+    pub(in crate::solve::optimise) fn worker(&self) -> u64 {
+        self.solver.options().get("worker").unwrap_or_default()
+    }
+
+    /// Takes over the others' solution and bound where they are better.
+    pub(in crate::solve::optimise) fn catch_up(&mut self) -> Step<()> {
+        let Some(link) = &mut self.link else { return Ok(()) };
+        let (lower, best) = link.read(self.best.as_ref().map(|best| best.cost));
+        if let Some((cost, values)) = best {
+            if self.is_declined {
+                return Err(End::Declined);
+            }
+            self.improve(Best { cost, values })?;
+        }
+        self.raise_lower(lower.unwrap_or(self.lower))
+    }
+
+    /// Leaves the solver as one that can be used alone again.
+    pub(in crate::solve::optimise) fn unlink(&mut self) {
+        if self.link.take().is_some() {
+            self.solver.on_poll(|| false);
+        }
+    }
+}
