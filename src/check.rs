@@ -14,21 +14,17 @@ use karc_solver::Lit;
 use crate::session::{Common, Output, Session, Verdict};
 
 #[derive(clap::Args, Debug)]
+#[command(group = clap::ArgGroup::new("evidence").required(true))]
 pub(crate) struct Args {
-    /// The problem; CNF for a proof, any format for a solution
+    /// The problem: CNF for a proof, and for a solution any format but incremental CNF
     file: PathBuf,
 
     /// A solver's output, with its solution on v lines
-    #[arg(
-        long,
-        value_name = "ANSWER",
-        required_unless_present = "proof",
-        conflicts_with = "proof"
-    )]
+    #[arg(long, value_name = "ANSWER", group = "evidence")]
     solution: Option<PathBuf>,
 
     /// A DRAT or LRAT proof, text or binary
-    #[arg(long)]
+    #[arg(long, group = "evidence")]
     proof: Option<PathBuf>,
 
     /// Read the proof as this kind, whatever its content suggests

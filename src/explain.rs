@@ -16,7 +16,8 @@ use crate::wording::wording;
 
 #[derive(clap::Args, Debug)]
 pub(crate) struct Args {
-    /// The problem, in any format
+    /// The problem, in any format but incremental CNF; standard input if absent or "-"
+    #[arg(default_value = "-", hide_default_value = true, value_hint = clap::ValueHint::FilePath)]
     file: PathBuf,
 
     #[command(flatten)]

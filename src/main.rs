@@ -77,18 +77,24 @@ fn parse(words: &[OsString]) -> Cli {
     })
 }
 
+/// Moves a subcommand before the options that precede it. In `karc -q explain f`, the parser would
+/// take it for a file.
+fn lead_with_subcommand(words: &mut [OsString]) {
+    let is_taken_for_file = |position: usize| {
+        let word = &words[position];
+        word.to_str().is_some_and(Command::has_subcommand)
+            && Cli::try_parse_from(&words[..=position])
+                .is_ok_and(|cli| cli.solve.file == *word && !cli.solve.file.exists())
+    };
+    if let Some(position) = (1..words.len()).find(|&position| is_taken_for_file(position)) {
+        words[1..=position].rotate_right(1);
+    }
+}
+
 fn main() {
     let mut words: Vec<OsString> = std::env::args_os().collect();
-    let mut cli = parse(&words);
-    // In `karc -q explain f`, the subcommand has been taken for a file.
-    let file = cli.solve.file.as_os_str();
-    if file.to_str().is_some_and(Command::has_subcommand)
-        && !cli.solve.file.exists()
-        && let Some(position) = words.iter().skip(1).position(|word| word == file)
-    {
-        words[1..=position + 1].rotate_right(1);
-        cli = parse(&words);
-    }
+    lead_with_subcommand(&mut words);
+    let cli = parse(&words);
     match &cli.command {
         None => cli.solve.common.run(|session| solve::run(&cli.solve, session)),
         Some(Command::Check(args)) => args.common.run(|session| check::run(args, session)),

@@ -1,5 +1,6 @@
 //! `karc completions` and `karc man`, both generated from the argument definitions.
 
+use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -30,11 +31,16 @@ pub(crate) fn completions(args: &CompletionsArgs, mut command: Command) -> Resul
 }
 
 pub(crate) fn man(args: &ManArgs, command: Command) -> Result<()> {
+    let mut page = Vec::new();
+    clap_mangen::Man::new(command.clone()).render(&mut page)?;
+    // The generator's heading for the text that follows the options is not one that man pages use.
+    let page = String::from_utf8(page)?.replace(".SH EXTRA\n", ".SH NOTES\n");
     let Some(folder) = &args.folder else {
-        clap_mangen::Man::new(command).render(&mut Stdout)?;
+        Stdout.write_all(page.as_bytes())?;
         return Ok(Stdout.flush()?);
     };
-    let written =
-        std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(command, folder));
-    written.with_context(|| format!("{}: cannot write", folder.display()))
+    fs::create_dir_all(folder)
+        .and_then(|()| clap_mangen::generate_to(command, folder))
+        .and_then(|()| fs::write(folder.join("karc.1"), page))
+        .with_context(|| format!("{}: cannot write", folder.display()))
 }

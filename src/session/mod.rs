@@ -32,7 +32,7 @@ pub(crate) struct Common {
     #[arg(short, long, help_heading = "Output")]
     quiet: bool,
 
-    /// Print more: encoding sizes and all statistics; twice, a log on standard error
+    /// Print more: encoding sizes and all statistics
     #[arg(short, long, action = ArgAction::Count, help_heading = "Output")]
     verbose: u8,
 
@@ -111,6 +111,13 @@ impl Session<'_> {
     /// Opens the problem file, or standard input for `-`.
     pub(crate) fn open(&self, path: &Path) -> Result<Input> {
         let mut input = Input::open(path, self.stop.clone())?;
+        if is_minizinc(path) {
+            log::warn!(
+                "{}: karc reads FlatZinc; for a MiniZinc model, run `karc fzn --install` once and \
+                 then `minizinc --solver karc`",
+                input.name()
+            );
+        }
         input.set_strict(self.common.strict);
         if let Some(format) = self.common.format {
             input.set_format(format);
@@ -127,6 +134,11 @@ impl Session<'_> {
         }
         Output::create(path, inputs)
     }
+}
+
+/// Whether a file is named as a MiniZinc model or its data.
+pub(crate) fn is_minizinc(path: &Path) -> bool {
+    path.extension().is_some_and(|suffix| suffix == "mzn" || suffix == "dzn")
 }
 
 /// Whether an output path names standard output.

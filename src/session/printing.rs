@@ -16,6 +16,9 @@ use super::{limits, memory};
 const EAGER_ENTRIES: u64 = 1000;
 const FLUSH_INTERVAL: Duration = Duration::from_millis(20);
 
+/// The statistics that measure the problem and count no events.
+const WITHOUT_RATE: [&str; 1] = ["induced width"];
+
 /// What has been printed, and what is kept for the end.
 pub(super) struct State {
     pub(super) out: BufWriter<Box<dyn Write + Send>>,
@@ -131,8 +134,11 @@ impl State {
         }
         let seconds = limits::elapsed().as_secs_f64();
         for (name, value) in std::mem::take(&mut self.statistics) {
-            let (name, rate) = (format!("{name}:"), value as f64 / seconds);
-            self.comment(format_args!("{name:<28} {value:>14} {rate:>14.0} per second"))?;
+            let mut line = format!("{:<28} {value:>14}", format!("{name}:"));
+            if !WITHOUT_RATE.contains(&name) {
+                line += &format!(" {:>14.0} per second", value as f64 / seconds);
+            }
+            self.comment(line)?;
         }
         self.comment(format_args!("{:<28} {seconds:>14.2}", "seconds:"))?;
         self.comment(format_args!("{:<28} {:>14.1}", "peak MB:", memory::peak_megabytes()))?;

@@ -12,8 +12,8 @@ mod refuted;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-use karc_frontend::format::Format;
+use anyhow::{Result, ensure};
+use karc_frontend::format::{Format, printable};
 use karc_solver::Solver;
 
 use self::model::ModelArgs;
@@ -84,7 +84,9 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result<()> {
     }
     let report = session.report;
     let mut solver = args.settings.solver(session)?;
+    refuse_unknown_word(&args.file)?;
     args.proof.prepare(&args.file, report)?;
+    args.model.warn_of_unused(solver.options().thread_count());
     report.comment(concat!("karc ", env!("CARGO_PKG_VERSION")));
     if args.file == Path::new("-") && std::io::stdin().is_terminal() {
         report.comment("reading from the terminal; karc --help shows other ways");
@@ -113,6 +115,17 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result<()> {
         log::warn!("{}: --encoding has no effect on clauses", input.name());
     }
     as_clauses(args, session, input, solver)
+}
+
+/// In `karc solve f.cnf`, the fault is the first word and not that `f.cnf` would take the proof.
+fn refuse_unknown_word(file: &Path) -> Result<()> {
+    let name = file.to_string_lossy();
+    ensure!(
+        name == "-" || name.contains(['.', '/']) || file.try_exists().unwrap_or(true),
+        "{}: No such file or subcommand; karc --help lists the subcommands",
+        printable(&name)
+    );
+    Ok(())
 }
 
 /// What every run does between the end of its search and its answer.

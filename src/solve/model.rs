@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use karc_frontend::eliminate::JoinOrder;
+use karc_frontend::eliminate::{JoinOrder, Method};
 use karc_frontend::encode::{ClauseSink, Encoded, Encoding};
 use karc_frontend::filter::{Consistency, Order};
 use karc_frontend::format::{self, Input, Problem};
@@ -51,6 +51,23 @@ impl ModelArgs {
 
     pub(super) fn has_encoding(&self) -> bool {
         self.encoding != Encoding::Auto
+    }
+
+    /// Warns of each option that the chosen engine does not look at.
+    pub(super) fn warn_of_unused(&self, threads: usize) {
+        let is_cdcl = self.engine == Engine::Cdcl;
+        let backtracks = matches!(self.engine, Engine::Mac | Engine::Mnsac);
+        let factorises = self.engine == Engine::Elimination(Method::AdcFactorised);
+        for (option, is_unused, engines) in [
+            ("encoding", self.has_encoding() && !is_cdcl, "cdcl"),
+            ("threads", threads > 1 && !is_cdcl, "cdcl"),
+            ("order", self.order.is_some() && !backtracks, "mac or mnsac"),
+            ("join-order", self.join_order.is_some() && !factorises, "adc-f"),
+        ] {
+            if is_unused {
+                log::warn!("--{option} has no effect without --engine {engines}");
+            }
+        }
     }
 }
 

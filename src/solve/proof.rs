@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use karc_frontend::format::{Format, Input};
 use karc_solver::{ProofFormat, Solver, Stop};
 
-use crate::session::{Report, Stdout, refuse_same_file};
+use crate::session::{Report, Stdout, is_minizinc, refuse_same_file};
 
 /// This much of an existing file decides whether it is a formula or an older proof.
 const EXAMINED_BYTES: u64 = 1 << 20;
@@ -47,7 +47,7 @@ impl ProofArgs {
         }
         refuse_same_file(path, input)?;
         if !self.force
-            && let Some(format) = formula_in(path)
+            && let Some(format) = problem_in(path)
         {
             bail!(
                 "{}: will not overwrite what looks like {format} with a proof; karc solves one file at \
@@ -93,9 +93,17 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     name.split('.').skip(1).any(|suffix| extensions.contains(&suffix))
 }
 
-/// The format of the problem that an existing regular file seems to hold.
-fn formula_in(path: &Path) -> Option<Format> {
+/// The language of the problem that an existing regular file seems to hold.
+fn problem_in(path: &Path) -> Option<String> {
     fs::metadata(path).ok().filter(|file| file.is_file() && file.len() > 0)?;
+    if is_minizinc(path) {
+        return Some("MiniZinc".to_owned());
+    }
+    formula_in(path).map(|format| format.to_string())
+}
+
+/// The format of a file that karc could be asked to solve.
+fn formula_in(path: &Path) -> Option<Format> {
     let mut head = Vec::new();
     // A damaged formula is a formula still, so what could be read is judged.
     let _ = Input::open(path, Stop::new())

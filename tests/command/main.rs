@@ -13,3 +13,4 @@ mod manual;
 mod models;
 mod proof;
 mod stored;
+mod usage;

@@ -11,6 +11,7 @@ fn help_completions_and_man_page_know_the_options() {
         ("completions zsh", "explain"),
         ("man", r"\-\-encoding"),
         ("man", "simplify=1"),
+        ("man", ".SH NOTES"),
     ] {
         let run = karc(arguments, "");
         assert!(run.status == Some(0) && run.stdout.contains(expected), "{arguments}: {run:#?}");

@@ -33,6 +33,8 @@ fn a_formula_is_never_replaced_by_a_proof() {
         ("headless", "1 2 0\n-1 0\n"),
         ("damaged.cnf", "?"),
         ("b.xml", "<instance/>"),
+        ("b.mzn", "include \"globals.mzn\";\n"),
+        ("b.dzn", "n = 8;\n"),
     ] {
         scratch.write(name, text);
         scratch.run(&format!("a.cnf {name}")).fails("will not overwrite");

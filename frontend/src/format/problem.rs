@@ -59,7 +59,8 @@ pub fn read(input: &mut Input) -> Result<Problem, ReadError> {
         Format::Sat => numbered(boolean::formula::read(input)?, Style::Literals),
         Format::Cnf => numbered(boolean::cnf::read(input)?, Style::Literals),
         clauses @ Format::IncrementalCnf => {
-            return Err(input.invalid(1, format!("expected a constraint model, found {clauses}")));
+            let cause = format!("{clauses} holds a series of problems, and one is needed here");
+            return Err(input.invalid(1, cause));
         }
     };
     Ok(Problem { model, layout })
