@@ -185,8 +185,9 @@ impl Options {
         if worker > 0 {
             options.phase ^= worker % 2 == 1;
             options.bandit |= worker % 4 == 3;
+            // Stable mode comes first: focused mode alone finds no model of many formulas.
             options.mode =
-                if self.mode == 1 { [1, 0, 2, 2, 0, 1][worker as usize % 6] } else { self.mode };
+                if self.mode == 1 { [1, 2, 0, 2, 0, 1][worker as usize % 6] } else { self.mode };
             options.reorder_interval *= u64::from(worker % 3 != 1);
         }
         options
