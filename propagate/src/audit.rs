@@ -15,7 +15,8 @@ use crate::{Fact, IntVar, Store, Subscriptions, Term};
 
 /// A region of up to so many points is searched whole. Tests use domains that small.
 const MAX_EXHAUSTIVE: u64 = 256;
-/// In a larger one, so many points are drawn. Most are corners, where wrong bounds show.
+/// In a larger one, so many points are drawn. Each coordinate is most often at an end of its
+/// range, where wrong bounds show.
 const SAMPLES: u64 = 8;
 
 /// A value for each variable and literal of one constraint.

@@ -332,7 +332,8 @@ impl Store {
         self.discard(clause);
     }
 
-    /// Takes a clause out of the formula but leaves it in the proof.
+    /// Takes a clause out of the formula but leaves it in the proof, where it can still justify any
+    /// unit that it has implied.
     pub(crate) fn withdraw(&mut self, clause: ClauseRef) {
         self.remember_withdrawn(clause);
         self.discard(clause);

@@ -103,7 +103,7 @@ impl Answer {
     pub fn read(input: &mut Input) -> Result<Answer, ReadError> {
         let text = input.read_text()?;
         let claim = text.lines().rev().find_map(claim_on);
-        let cost_on = |line: &str| line.strip_prefix("o ")?.split_whitespace().next()?.parse().ok();
+        let cost_on = |line: &str| after('o', line)?.split_whitespace().next()?.parse().ok();
         let cost = text.lines().rev().find_map(cost_on);
         Ok(Answer { claim, cost, name: input.name().to_owned(), text })
     }
@@ -117,13 +117,15 @@ impl Answer {
     pub fn assignment(&self) -> Result<Literals, ReadError> {
         let invalid = |line, cause| ReadError::Invalid { file: self.name.clone(), line, cause };
         let lines = || self.text.lines().map(str::trim).zip(1..);
-        let is_v_line = |line: &str| matches!(line.split_whitespace().next(), Some("v" | "V"));
+        let is_v_line = |line: &str| after('v', line).is_some();
+        // No literal starts with a letter, so unlike in `after` this one need not stand alone.
+        let is_other_kind = |line: &str| line.starts_with(['c', 'o', 'd', 'C', 'O', 'D']);
         let is_bare = !lines().any(|(line, _)| is_v_line(line));
         let (mut literals, mut closed, mut last_line) = (Vec::new(), false, None);
         for (line, number) in lines() {
             let words = match is_bare {
                 false if is_v_line(line) => &line[1..],
-                true if !line.starts_with(['c', 'o', 'd']) && claim_on(line).is_none() => line,
+                true if !is_other_kind(line) && claim_on(line).is_none() => line,
                 _ => continue,
             };
             for word in words.split_whitespace() {

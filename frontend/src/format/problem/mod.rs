@@ -150,6 +150,7 @@ impl Problem {
                 let Boolean { numbering, style, .. } = &**boolean;
                 let numbers =
                     literals.iter().map(|&literal| format!("{} ", numbering.number(literal)));
+                // Only WCNF answers in bits. Its soft clauses are terms of the cost, so this one is hard.
                 let hard = if *style == Style::Bits { "h " } else { "" };
                 format!("{hard}{}0", numbers.collect::<String>()).into()
             }

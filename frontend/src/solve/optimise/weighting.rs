@@ -10,7 +10,7 @@ use super::local::{REPAIR_CONFLICTS, TICKS_BETWEEN_LOOKS};
 use super::search::Search;
 use crate::local::ZeroOne;
 
-/// After so many turns in a row without a solution, the walk starts again from the best one.
+/// Of the turns in a row without a solution, one in so many starts again from the best solution.
 const PATIENT_TURNS: u32 = 3;
 
 /// Copying a solution is booked as one item for so many variables, as they are single bytes.

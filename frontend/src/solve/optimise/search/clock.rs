@@ -131,7 +131,9 @@ impl Search<'_, '_> {
     ) -> Step<Status> {
         let status = self.solve_within_budget(assumptions, conflicts)?;
         self.catch_up()?;
-        // Only something outside, such as the solver's own poll, ends a call before its budget.
+        // A call that ends before its turn was stopped, has met the run's conflict limit, or was broken
+        // off by the solver's poll. The next call notices the first two. The poll is the caller's way to
+        // give up until there is a solution; from then on it brings other workers' news, and the run goes on.
         let is_cut_short = conflicts.is_none() && self.has_time();
         match status {
             Status::Satisfiable => self.record_model()?,
