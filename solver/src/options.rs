@@ -146,7 +146,7 @@ options! {
     mode: u64 = 1 in 0..=2, "0 focused mode only, 1 alternate, 2 stable mode only";
     mode_interval: u64 = 1000 in 1..=LARGE, "conflicts in the first focused period";
     phase: bool = 1 in 0..=1, "value first tried for a variable";
-    decay: u64 = 50 in 1..=500, "decay of VSIDS scores, per mille";
+    decay: u64 = 20 in 1..=500, "decay of VSIDS scores, per mille";
     random_interval: u64 = 2000 in 0..=LARGE, "conflicts between bursts of random decisions; 0 for none";
     reorder_interval: u64 = 10000 in 0..=LARGE, "conflicts between reorderings by clause weight; 0 for none";
     restart_margin: u64 = 10 in 0..=100, "percent by which recent glue must exceed the average for a restart";

@@ -1,11 +1,15 @@
 //! Deleting the learned clauses that are least likely to be used again.
 //!
 //! Clauses fall into three tiers by glue. The limits follow the formula: tier 1 holds the glues
-//! behind half of all uses in conflict analysis, and tier 2 those behind nine tenths.
+//! behind half of all uses in conflict analysis, and tier 2 those behind nine tenths. Of the clauses
+//! that their tier does not protect the longest go: a glue describes only the trail on which it
+//! was measured, while a length holds on every trail (Jabbour, Lonlac, Saïs and Salhi, 2014).
 //!
 //! Glue is from Glucose (Audemard and Simon, IJCAI 2009), the tiers are from Oh (SAT 2015), and
 //! their moving limits and the share to delete are from Kissat. Learned clauses are implied by the
 //! others, so deleting any of them keeps the models.
+
+use std::cmp::Reverse;
 
 use crate::effort::log_scale;
 use crate::store::{ClauseRef, Header, Links, Store};
@@ -128,9 +132,8 @@ impl Reduce {
 /// Ordered from most to least worth keeping; among equals the newer clause stays.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
-    glue: u16,
     len: u32,
-    clause: std::cmp::Reverse<ClauseRef>,
+    clause: Reverse<ClauseRef>,
 }
 
 /// Counts down each learned clause's use, and returns those that their tier does not protect.
@@ -145,11 +148,7 @@ fn age_clauses(store: &mut Store, Tiers { tier1, tier2 }: Tiers) -> Vec<Candidat
         let protected =
             (glue <= tier1 && used > 0) || (glue <= tier2 && used >= Header::JUST_USED - 1);
         if header.is_learned() && !protected {
-            candidates.push(Candidate {
-                glue,
-                len: header.len() as u32,
-                clause: std::cmp::Reverse(clause),
-            });
+            candidates.push(Candidate { len: header.len() as u32, clause: Reverse(clause) });
         }
     }
     candidates

@@ -51,8 +51,9 @@ struct Visit {
 #[derive(Default)]
 pub(super) struct Scratch(Vec<Visit>);
 
-/// Longer batches hide more latency, but do more in vain before a conflict.
-const BATCH: usize = 48;
+/// Longer batches hide more latency. But they do more in vain before a conflict, and follow short
+/// clauses so far ahead of the learned ones that the search needs more conflicts.
+const BATCH: usize = 8;
 
 /// Words of a list that one tick pays for: two cache lines, as neighbours are fetched together.
 const WORDS_PER_TICK: usize = 32;
@@ -249,10 +250,29 @@ fn find_watches(
             watches.prefetch_record(!other);
             trail.assign_unchecked(other, level, Reason::clause(visit.clause));
         } else {
-            return (count, Some(Conflict::Clause(visit.clause)));
+            let later = visits[at + 1..].iter().map(|visit| visit.clause);
+            let rivals = later.filter(|&clause| clause != ignored);
+            return (count, Some(shortest_conflict(trail, arena, visit.clause, rivals)));
         }
     }
     (count, None)
+}
+
+/// The shortest false clause among `conflict` and its `rivals`, which tends to give the shortest
+/// learned clause.
+fn shortest_conflict(
+    trail: &Trail,
+    arena: &Arena,
+    mut conflict: ClauseRef,
+    rivals: impl Iterator<Item = ClauseRef>,
+) -> Conflict {
+    for rival in rivals {
+        let lits = arena.lits(rival);
+        if lits.len() < arena.lits(conflict).len() && lits.iter().all(|&lit| trail.is_false(lit)) {
+            conflict = rival;
+        }
+    }
+    Conflict::Clause(conflict)
 }
 
 /// From the back, so that the watch which fills a gap is never one that is still to leave. The

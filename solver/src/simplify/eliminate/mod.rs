@@ -4,10 +4,11 @@
 //! The resolvents have just the models of the old clauses, as seen on the other variables (Davis
 //! and Putnam, JACM 1960). The old clauses go to the store's reconstruction stack, which gives the
 //! variable its value in a model and restores it if the user mentions it again. Frozen variables
-//! are never eliminated. The pass works on occurrence lists, and leaves them in place of the
-//! watches.
+//! are never eliminated, and those that the search relies on are spared, as [`relevance`] explains.
+//! The pass works on occurrence lists, and leaves them in place of the watches.
 
 mod gates;
+mod relevance;
 
 use crate::clauses::Clauses;
 use crate::effort::Budget;
@@ -15,6 +16,7 @@ use crate::heap::Heap;
 use crate::store::{ClauseRef, Conflict, Flag, Links, LitTable, Store};
 use crate::{Lit, Options, Var};
 use gates::Definition;
+use relevance::Relevance;
 
 /// Garbage of this size is never worth collecting in the middle of a round.
 const SPARE_WORDS: usize = 1 << 21;
@@ -53,6 +55,7 @@ struct Eliminator<'a> {
     /// Occurrences in live clauses.
     /// They steer the order and the limits only, and may run high between two refreshes.
     counts: LitTable<u32>,
+    relevance: Relevance,
     /// The candidates, cheapest first.
     heap: Heap,
     sides: Sides,
@@ -73,6 +76,7 @@ pub(super) fn run(store: &mut Store, budget: Budget, bound: u64, options: &Optio
         options,
         bound: bound as usize,
         counts: LitTable::filled(store.vars.len(), 0),
+        relevance: Relevance::of(store),
         heap: Heap::default(),
         sides: Sides::default(),
         resolvents: Clauses::default(),
@@ -107,7 +111,8 @@ impl Eliminator<'_> {
         store.footprint() + (store.footprint() / GROWTH_DIVISOR).max(SPARE_WORDS)
     }
 
-    /// The cheapest variable comes first: the one whose resolvents can outnumber its clauses least.
+    /// The cheapest variable comes first. The cost is the learned clauses that would be lost, and
+    /// the most by which the resolvents can outnumber the variable's clauses.
     fn reschedule(&mut self, store: &Store, var: Var) {
         if store.vars.has(var, Flag::Eliminate)
             && !store.vars.has(var, Flag::Frozen)
@@ -115,7 +120,8 @@ impl Eliminator<'_> {
         {
             let [positive, negative] =
                 [var.positive(), var.negative()].map(|lit| f64::from(self.counts[lit]));
-            self.heap.set_score(var, positive + negative - positive * negative);
+            let growth = positive * negative - positive - negative;
+            self.heap.set_score(var, -(growth + f64::from(self.relevance.learned_with(var))));
             self.heap.insert(var);
         }
     }
@@ -125,7 +131,9 @@ impl Eliminator<'_> {
     fn try_variable(&mut self, store: &mut Store, var: Var) {
         let pivot = var.lit(self.counts[var.positive()] <= self.counts[var.negative()]);
         let occurrences = u64::from(self.counts[pivot] + self.counts[!pivot]);
-        if self.counts[pivot] > 0 && occurrences > self.options.eliminate_occurrences {
+        let is_pure = self.counts[pivot] == 0;
+        let is_frequent = occurrences > self.options.eliminate_occurrences;
+        if !is_pure && (is_frequent || self.relevance.is_high(var)) {
             return;
         }
         for (side, lit) in self.sides.iter_mut().zip([pivot, !pivot]) {
