@@ -37,5 +37,5 @@ rm vendor.log
 # A zip file cannot say that a file is older than 1980, as some in crates claim to be.
 find . -exec touch {} +
 rm -f "$out"
-python3 -m zipfile --create "$out" -- *
+python3 -m zipfile --create "$out" ./*
 echo "wrote $out"
