@@ -148,7 +148,9 @@ impl Sweep {
     /// Puts a clause that the embedded solver has just shown in the proof, if there is one.
     fn carry(&mut self, store: &mut Store, clause: &[Lit]) -> Id {
         let transcript = self.transcript.as_mut();
-        transcript.map_or(Id::NONE, |transcript| transcript.carry(store, &mut self.solver, clause))
+        transcript.map_or(Id::NONE, |transcript| {
+            transcript.carry(store, &mut self.solver, &self.classes, clause)
+        })
     }
 
     /// Adds a clause that was carried over to the formula and to the neighbourhood.

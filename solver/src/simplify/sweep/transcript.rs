@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::clauses::Clauses;
 use crate::proof::{Id, Lemma};
+use crate::simplify::classes::Classes;
 use crate::simplify::embedded::Embedded;
 use crate::store::{Conflict, Store, VarTable};
 use crate::{Lit, Var};
@@ -70,7 +71,13 @@ impl Transcript {
     }
 
     /// Puts `clause` in the proof, once the embedded solver has refuted its negation.
-    pub(super) fn carry(&mut self, store: &mut Store, solver: &mut Embedded, clause: &[Lit]) -> Id {
+    pub(super) fn carry(
+        &mut self,
+        store: &mut Store,
+        solver: &mut Embedded,
+        classes: &Classes,
+        clause: &[Lit],
+    ) -> Id {
         let goal = solver.conclude(clause);
         // Collects the steps behind the goal, and then replays them in their order.
         let (mut pending, mut needed) = (vec![goal], FxHashSet::default());
@@ -78,7 +85,7 @@ impl Transcript {
             if self.carried.contains_key(&id) {
                 continue;
             } else if !id.is_derived() {
-                let real = self.carry_given(store, id.position());
+                let real = self.carry_given(store, classes, id.position());
                 self.carried.insert(id, real);
             } else if needed.insert(id) {
                 pending.extend(solver.step(id).1);
@@ -98,7 +105,7 @@ impl Transcript {
 
     /// The real number of a clause that the embedded solver was given, derived now if it was
     /// rewritten.
-    fn carry_given(&mut self, store: &mut Store, position: usize) -> Id {
+    fn carry_given(&mut self, store: &mut Store, classes: &Classes, position: usize) -> Id {
         let stored = match self.given.tag(position) {
             Source::Proved(id) => return id,
             Source::Stored(clause) => clause,
@@ -110,7 +117,11 @@ impl Transcript {
         }
         if store.wants_hints() {
             let mut premises = vec![store.as_lemma(stored)];
-            for &lit in old.iter().chain(new) {
+            // A literal was dropped if its representative is false. That has the unit, and need not
+            // lie between the literal and the root. Its class is not loaded, so it has not changed.
+            let representatives = old.iter().map(|&lit| classes.find(lit));
+            let dropped = representatives.filter(|&lit| store.trail.is_false(lit));
+            for lit in old.iter().chain(new).copied().chain(dropped) {
                 self.add_path_to_root(store, lit, &mut premises);
             }
             store.cite_lemmas(new, &premises.iter().collect::<Vec<_>>());
@@ -133,5 +144,33 @@ impl Transcript {
             premises.extend(edge.map(|lits| store.as_lemma(Conflict::Binary(lits))));
             lit = parent;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::proof::Proof;
+
+    #[test]
+    fn a_literal_is_dropped_by_a_false_representative_below_it_in_the_forest() {
+        let mut store = Store::new();
+        store.set_proof(Proof::in_memory());
+        let [root, representative, other] =
+            [1, 2, 3].map(|at| store.import(Var::at(at).positive()));
+        store.add_original(&[!root, representative]);
+        store.add_original(&[root, !representative]);
+        store.add_original(&[root, other]);
+        store.add_original(&[!representative]);
+        let mut classes = Classes::new(store.vars.len());
+        assert_eq!(classes.merge(representative, root, |_| {}), representative);
+        let mut transcript = Transcript::new(store.vars.len());
+        transcript.note_equivalence(representative, root);
+        transcript.note_given(&[other], Source::Stored(Conflict::Binary([root, other])));
+
+        let id = transcript.carry_given(&mut store, &classes, 0);
+        let (lits, hints) = store.proof.as_ref().unwrap().held_steps().get(id);
+        assert_eq!(lits, [other]);
+        assert_eq!(hints.len(), 3, "the clause, one half of the equivalence, and the unit");
     }
 }
