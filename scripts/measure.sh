@@ -9,7 +9,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-sections=(competition application crafted proofs passes boolean models checking incremental python
+sections=(competition application crafted proofs boolean models checking incremental python
   encodings consistencies spot-checks)
 
 export KARC_PEERS=${KARC_PEERS:-$PWD/target/peers}
@@ -23,26 +23,17 @@ measure_competition() {
 }
 
 measure_application() {
-  scripts/race.py $bench/cnf-application karc kissat --seeds 1,2,3
+  scripts/race.py $bench/cnf-application karc "karc --proof-format veripb" kissat --seeds 1,2,3 --proof
 }
 
 measure_crafted() {
-  scripts/race.py $bench/cnf-crafted karc kissat --seeds 1
+  scripts/race.py $bench/cnf-crafted "karc --proof-format veripb" kissat --seeds 1 --proof
 }
 
 # The same runs without a proof, and with one in each format.
 measure_proofs() {
   scripts/race.py $bench/cnf-application karc --seeds 1
   scripts/race.py $bench/cnf-application karc "karc --proof-format "{lrat,veripb} --seeds 1 --proof
-}
-
-# karc against itself with one pass switched off.
-measure_passes() {
-  local pass without=()
-  for pass in congruence substitute gates {backbone,vivify,sweep,failed,factor,subsume,eliminate}_effort; do
-    without+=("karc --set $pass=0")
-  done
-  scripts/race.py $bench/cnf-application karc "${without[@]}" --seeds 1
 }
 
 measure_boolean() {
