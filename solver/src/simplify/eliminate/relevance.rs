@@ -8,7 +8,7 @@ use crate::Var;
 use crate::store::{Store, VarTable};
 
 /// A variable stays if it is in more than one of so many learned clauses. Shares from a half to two
-/// percent did equally well on formulas that take minutes.
+/// percent did equally well on eleven refutations of some seconds each.
 const HIGH_ONE_IN: u64 = 50;
 
 /// The share is taken of so many more clauses than there are, so that a handful prove nothing.
@@ -22,15 +22,14 @@ pub(super) struct Relevance {
 
 impl Relevance {
     pub(super) fn of(store: &Store) -> Self {
-        let mut relevance = Self { occurrences: VarTable::filled(store.vars.len(), 0), learned: 0 };
+        let mut occurrences = VarTable::filled(store.vars.len(), 0);
         let clauses = store.arena.iter_from(store.arena.first_learned());
         for clause in clauses.filter(|&clause| store.arena.header(clause).is_learned()) {
-            relevance.learned += 1;
             for lit in store.arena.lits(clause) {
-                relevance.occurrences[lit.var()] += 1;
+                occurrences[lit.var()] += 1;
             }
         }
-        relevance
+        Self { occurrences, learned: store.arena.learned_count() as u64 }
     }
 
     pub(super) fn learned_with(&self, var: Var) -> u32 {
